@@ -1,0 +1,62 @@
+/* The presolved network, which is all that the solvers see. */
+#ifndef PWLNET_MODEL_H
+#define PWLNET_MODEL_H
+
+#include <stdint.h>
+
+/* One arc's cost. Slopes and ends rise strictly, so every interval has a positive width.
+ * The arrays point into the caller's own wherever presolve had nothing to change. */
+typedef struct {
+    const double *slopes, *ends; /* [count]; the last end may be inf */
+    double lower;                /* may be -inf */
+    int32_t count;               /* at least 1 */
+} pwlnet_curve;
+
+/* No self-loops and no fixed arcs. There may be several components and nodes without arcs. */
+typedef struct {
+    int32_t nodes, arcs;
+    int64_t intervals;
+    int32_t *tail, *head; /* [arcs] */
+    pwlnet_curve *curve;  /* [arcs] */
+    double *supply;       /* [nodes] */
+    double constant;      /* the original objective less the sum of pwlnet_curve_cost */
+} pwlnet_model;
+
+/* The left end of interval k; k == count gives the upper bound. */
+static inline double pwlnet_curve_start(const pwlnet_curve *curve, int32_t k)
+{
+    return k ? curve->ends[k - 1] : curve->lower;
+}
+
+/* The first interval that ends at or after `flow`, or the last. */
+static inline int32_t pwlnet_curve_locate(const pwlnet_curve *curve, double flow)
+{
+    int32_t low = 0, span = curve->count;
+    while (span > 1) {
+        int32_t half = span / 2;
+        low += curve->ends[low + half - 1] < flow ? half : 0;
+        span -= half;
+    }
+    return low;
+}
+
+static inline double pwlnet_clip(double value, double low, double high)
+{
+    value = value > low ? value : low;
+    return value < high ? value : high;
+}
+
+/* The integral of the slope from 0 to `flow`, the outer slopes extended. */
+static inline double pwlnet_curve_cost(const pwlnet_curve *curve, double flow)
+{
+    double from = flow < 0 ? flow : 0, to = flow < 0 ? 0 : flow, cost = 0;
+    int32_t k = pwlnet_curve_locate(curve, from);
+    for (; k < curve->count - 1 && curve->ends[k] < to; k++) {
+        cost += curve->slopes[k] * (curve->ends[k] - from);
+        from = curve->ends[k];
+    }
+    cost += curve->slopes[k] * (to - from);
+    return flow < 0 ? -cost : cost;
+}
+
+#endif

@@ -1,0 +1,70 @@
+#define _POSIX_C_SOURCE 200809L
+#include "monitor.h"
+
+#include <math.h>
+#include <string.h>
+#include <time.h>
+#ifdef _WIN32
+#include <windows.h>
+#endif
+
+static const double HEARTBEAT_SECONDS = 0.1;
+
+static double now(void)
+{
+#ifdef _WIN32
+    LARGE_INTEGER ticks, rate;
+    QueryPerformanceCounter(&ticks);
+    QueryPerformanceFrequency(&rate);
+    return (double)ticks.QuadPart / (double)rate.QuadPart;
+#else
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+#endif
+}
+
+void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options)
+{
+    pwlnet_progress *row = &monitor->progress;
+    memset(monitor, 0, sizeof *monitor);
+    monitor->options = options;
+    monitor->halt = PWLNET_RUNNING;
+    monitor->started = now();
+    row->primal_objective = row->dual_objective = row->gap = NAN;
+    row->primal_infeasibility = row->dual_infeasibility = row->primal_step = row->dual_step = NAN;
+}
+
+static int report(pwlnet_monitor *monitor, pwlnet_event event, double patience)
+{
+    const pwlnet_options *options = monitor->options;
+    double seconds = monitor->progress.seconds = now() - monitor->started;
+    monitor->progress.event = event;
+    if (monitor->halt == PWLNET_RUNNING && options->callback && seconds - monitor->last_call >= patience) {
+        monitor->last_call = seconds;
+        if (options->callback(&monitor->progress, options->callback_data))
+            monitor->halt = PWLNET_STOPPED;
+    }
+    if (monitor->halt == PWLNET_RUNNING && seconds >= options->time_limit)
+        monitor->halt = PWLNET_TIME_LIMIT;
+    return monitor->halt != PWLNET_RUNNING;
+}
+
+int pwlnet_monitor_poll(pwlnet_monitor *monitor)
+{
+    return report(monitor, PWLNET_HEARTBEAT, HEARTBEAT_SECONDS);
+}
+
+int pwlnet_monitor_heartbeat(pwlnet_monitor *monitor)
+{
+    return report(monitor, PWLNET_HEARTBEAT, 0);
+}
+
+int pwlnet_monitor_iteration(pwlnet_monitor *monitor)
+{
+    monitor->progress.iterations++;
+    int halted = report(monitor, PWLNET_ITERATION, 0);
+    if (monitor->history_size < monitor->history_room)
+        monitor->history[monitor->history_size++] = monitor->progress;
+    return halted;
+}

@@ -1,0 +1,25 @@
+/* The clock, counters, history and callback of one solve. */
+#ifndef PWLNET_MONITOR_H
+#define PWLNET_MONITOR_H
+
+#include "pwlnet.h"
+
+enum { PWLNET_RUNNING = -1 };
+
+typedef struct {
+    const pwlnet_options *options;
+    pwlnet_progress progress; /* the solvers keep its counters and figures up to date */
+    pwlnet_progress *history; /* [history_room] */
+    int32_t history_size, history_room;
+    int32_t halt;             /* PWLNET_RUNNING, or the pwlnet_status that ends the solve */
+    double started, last_call;
+} pwlnet_monitor;
+
+void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options);
+
+/* Each of these returns whether the solve must end, and then `halt` says why. */
+int pwlnet_monitor_poll(pwlnet_monitor *monitor);      /* cheap; call it many times a second */
+int pwlnet_monitor_heartbeat(pwlnet_monitor *monitor); /* calls back even if it is not yet due */
+int pwlnet_monitor_iteration(pwlnet_monitor *monitor); /* counts, records and reports an iteration */
+
+#endif

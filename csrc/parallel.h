@@ -1,0 +1,15 @@
+/* The one door to OpenMP. Work is cut into parts that depend on the problem alone, and sums are
+ * added up part by part, so that no answer depends on the number of threads. */
+#ifndef PWLNET_PARALLEL_H
+#define PWLNET_PARALLEL_H
+
+typedef void (*pwlnet_job)(void *context, int part);
+
+/* Calls job(context, part) for every part below `parts`; with one thread, without OpenMP. */
+void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void *context);
+
+/* The threads to use when `wanted` are asked for (0: all). It is 1 in a process forked after an
+ * earlier answer above 1, where GNU OpenMP would wait for threads that no longer exist. */
+int pwlnet_parallel_threads(int wanted);
+
+#endif

@@ -1,0 +1,1 @@
+"""The compiled entry to a solve."""

@@ -1,0 +1,92 @@
+"""The shared structures of csrc/, whose headers document them."""
+from libc.stdint cimport int32_t, int64_t
+
+from pwlnet._core.public cimport (
+    pwlnet_error, pwlnet_network, pwlnet_options, pwlnet_progress,
+)
+
+
+cdef extern from "arena.h" nogil:
+    ctypedef struct pwlnet_arena:
+        int failed
+        int64_t* countdown
+
+    void* pwlnet_arena_take(pwlnet_arena* arena, size_t count, size_t item_size)
+    void* pwlnet_arena_zeros(pwlnet_arena* arena, size_t count, size_t item_size)
+    pwlnet_arena pwlnet_arena_like(const pwlnet_arena* arena)
+    void pwlnet_arena_free(pwlnet_arena* arena)
+
+cdef extern from "model.h" nogil:
+    ctypedef struct pwlnet_curve:
+        const double* slopes
+        const double* ends
+        double lower
+        int32_t count
+
+    ctypedef struct pwlnet_model:
+        int32_t nodes, arcs
+        int64_t intervals
+        int32_t* tail
+        int32_t* head
+        pwlnet_curve* curve
+        double* supply
+        double constant
+
+    double pwlnet_curve_cost(const pwlnet_curve* curve, double flow)
+
+cdef extern from "tree.h" nogil:
+    ctypedef struct pwlnet_tree:
+        int32_t nodes, root
+        int32_t* parent
+        int32_t* thread
+        int32_t* reverse_thread
+        int32_t* sentinel
+        int32_t* size
+
+    void pwlnet_tree_init(pwlnet_tree* tree, pwlnet_arena* arena, int32_t nodes)
+    void pwlnet_tree_thread(pwlnet_tree* tree, const int32_t* order)
+
+cdef extern from "heap.h" nogil:
+    ctypedef struct pwlnet_heap_entry:
+        double key
+        int32_t item
+
+    ctypedef struct pwlnet_heap:
+        pwlnet_heap_entry* entry
+        int64_t size
+
+    void pwlnet_heap_build(pwlnet_heap* heap)
+    pwlnet_heap_entry pwlnet_heap_pop(pwlnet_heap* heap)
+
+cdef extern from "union_find.h" nogil:
+    int32_t pwlnet_find(int32_t* link, int32_t v)
+    bint pwlnet_unite(int32_t* link, int32_t a, int32_t b)
+
+cdef extern from "parallel.h" nogil:
+    ctypedef void (*pwlnet_job)(void* context, int part) noexcept nogil
+    void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void* context)
+    int pwlnet_parallel_threads(int wanted)
+
+cdef extern from "monitor.h" nogil:
+    enum:
+        PWLNET_RUNNING
+
+    ctypedef struct pwlnet_monitor:
+        const pwlnet_options* options
+        pwlnet_progress progress
+        pwlnet_progress* history
+        int32_t history_size, history_room, halt
+
+    void pwlnet_monitor_start(pwlnet_monitor* monitor, const pwlnet_options* options)
+    bint pwlnet_monitor_poll(pwlnet_monitor* monitor)
+    bint pwlnet_monitor_iteration(pwlnet_monitor* monitor)
+
+cdef extern from "validate.h" nogil:
+    ctypedef struct pwlnet_fault:
+        int32_t arc, node
+        char* message
+
+    pwlnet_error pwlnet_validate_network(const pwlnet_network* network, pwlnet_fault* fault)
+    pwlnet_error pwlnet_validate_options(
+        const pwlnet_options* options, const pwlnet_network* network, pwlnet_fault* fault
+    )

@@ -1,0 +1,1 @@
+"""Conjugate gradients and preconditioners for graph Laplacians."""

@@ -1,0 +1,84 @@
+"""Builds csrc/ into a static library and links every Cython module against it."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError, LinkError
+
+CHECKED = os.environ.get("PWLNET_CHECKED") == "1"  # bounds checks, and tree checks at each pivot
+INCLUDE = ["csrc", "csrc/include"]
+HEADERS = sorted(path.as_posix() for path in Path("csrc").rglob("*.h"))
+SOURCES = sorted(path.as_posix() for path in Path("csrc").rglob("*.c"))
+OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
+
+
+class Build(build_ext):
+    def openmp_flags(self) -> list[str]:
+        if os.environ.get("PWLNET_OPENMP") == "0":
+            return []
+        if self.compiler.compiler_type == "msvc":
+            return ["/openmp"]
+        with tempfile.TemporaryDirectory() as folder:
+            source = Path(folder, "probe.c")
+            source.write_text(OPENMP_PROBE)
+            try:
+                objects = self.compiler.compile([str(source)], folder, extra_postargs=["-fopenmp"])
+                self.compiler.link_executable(objects, "probe", folder, extra_postargs=["-fopenmp"])
+            except (CompileError, LinkError):
+                return []
+        return ["-fopenmp"]
+
+    def build_library(self, flags: list[str]) -> str:
+        objects = self.compiler.object_filenames(SOURCES, output_dir=self.build_temp)
+        newest_header = max(map(os.path.getmtime, HEADERS))
+        stale = [
+            source
+            for source, built in zip(SOURCES, objects, strict=True)
+            if self.force
+            or not os.path.exists(built)
+            or os.path.getmtime(built) < max(newest_header, os.path.getmtime(source))
+        ]
+        if stale:
+            self.compiler.compile(stale, self.build_temp, None, INCLUDE, extra_postargs=flags)
+        self.compiler.create_static_lib(objects, "pwlnet", self.build_temp)
+        return self.compiler.library_filename("pwlnet", output_dir=self.build_temp)
+
+    def build_extensions(self) -> None:
+        openmp = self.openmp_flags()
+        msvc = self.compiler.compiler_type == "msvc"
+        # Contraction would break compensated sums, and make answers depend on the processor.
+        flags = ["/std:c11"] if msvc else ["-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+        if CHECKED:
+            flags.append("-DPWLNET_CHECKED")
+        elif not msvc:
+            flags.append("-g0")
+        library = self.build_library(flags + openmp)
+        for extension in self.extensions:
+            extension.extra_compile_args = flags
+            extension.extra_objects = [library]
+            extension.extra_link_args = [] if msvc else [*openmp, "-lm"]
+            extension.depends = HEADERS + SOURCES
+        super().build_extensions()
+
+
+setup(
+    cmdclass={"build_ext": Build},
+    ext_modules=cythonize(
+        [
+            Extension(".".join(path.with_suffix("").parts), [path.as_posix()], include_dirs=INCLUDE)
+            for path in sorted(Path("pwlnet").rglob("*.pyx"))
+        ],
+        build_dir="build/cython-checked" if CHECKED else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "wraparound": False,
+            "initializedcheck": False,
+            "cdivision": True,
+        },
+    ),
+)
