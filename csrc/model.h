@@ -4,6 +4,10 @@
 
 #include <stdint.h>
 
+/* A bound this many times the largest flow stands in for infinity: no flow is moved there for
+ * nothing, since sums that include it would lose their digits. */
+#define PWLNET_FAR 1e4
+
 /* One arc's cost. Slopes and ends rise strictly, so every interval has a positive width.
  * The arrays point into the caller's own wherever presolve had nothing to change. */
 typedef struct {
@@ -38,6 +42,16 @@ static inline int32_t pwlnet_curve_locate(const pwlnet_curve *curve, double flow
         span -= half;
     }
     return low;
+}
+
+/* The range of flows that are optimal when the potentials differ by `tension`. */
+static inline void pwlnet_curve_flows_at(const pwlnet_curve *curve, double tension, double *low, double *high)
+{
+    int32_t k = 0;
+    while (k < curve->count && curve->slopes[k] < tension)
+        k++;
+    *low = pwlnet_curve_start(curve, k);
+    *high = k < curve->count && curve->slopes[k] == tension ? curve->ends[k] : *low;
 }
 
 static inline double pwlnet_clip(double value, double low, double high)

@@ -1,0 +1,138 @@
+/* Arcs between the same two nodes act as one arc that holds all their intervals, sorted by slope. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "presolve.h"
+#include "wide.h"
+
+enum { FEW_PIECES = 64 }; /* up to this many, insertion sort beats qsort */
+
+void pwlnet_link_parallel(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_arena *scratch)
+{
+    const pwlnet_network *network = presolve->network;
+    const int32_t *tail = network->tail, *head = network->head;
+    int32_t *first = PWLNET_ZEROS(scratch, int32_t, network->nodes + 1);
+    struct entry { int32_t node, arc; } *sorted = PWLNET_TAKE(scratch, struct entry, network->arcs);
+    int32_t *latest = PWLNET_TAKE(scratch, int32_t, network->nodes); /* in `sorted`, by higher end */
+    if (scratch->failed)
+        return;
+    memset(latest, -1, sizeof *latest * (size_t)network->nodes);
+    for (int32_t j = 0; j < network->arcs; j++)
+        first[tail[j] < head[j] ? tail[j] : head[j]]++;
+    for (int32_t v = 0; v < network->nodes; v++)
+        first[v + 1] += first[v];
+    for (int32_t j = network->arcs - 1; j >= 0; j--) {
+        int32_t low = tail[j] < head[j] ? tail[j] : head[j];
+        sorted[--first[low]] = (struct entry){presolve->curve[j].count ? tail[j] + head[j] - low : low, j};
+    }
+    for (int32_t v = 0; v < network->nodes; v++)
+        for (int32_t k = first[v]; k < first[v + 1]; k++) {
+            int32_t other = sorted[k].node;
+            if (latest[other] >= first[v] && other != v) {
+                presolve->next_member[sorted[latest[other]].arc] = sorted[k].arc;
+                follows[sorted[k].arc] = 1;
+            }
+            latest[other] = k;
+        }
+}
+
+static int by_slope(const void *left, const void *right)
+{
+    double a = ((const pwlnet_piece *)left)->slope, b = ((const pwlnet_piece *)right)->slope;
+    return (a > b) - (a < b);
+}
+
+static void sort_pieces(pwlnet_piece *pieces, int64_t count)
+{
+    if (count > FEW_PIECES) {
+        qsort(pieces, (size_t)count, sizeof *pieces, by_slope);
+        return;
+    }
+    for (int64_t k = 1, at; k < count; k++) {
+        pwlnet_piece piece = pieces[k];
+        for (at = k; at > 0 && pieces[at - 1].slope > piece.slope; at--)
+            pieces[at] = pieces[at - 1];
+        pieces[at] = piece;
+    }
+}
+
+/* The sum of the members' flows, with infinite ones counted apart. */
+typedef struct {
+    pwlnet_wide finite;
+    int64_t below, above;
+} total;
+
+static void count_in(total *sum, double flow, int times)
+{
+    if (!isinf(flow))
+        pwlnet_wide_add(&sum->finite, times * flow);
+    else if (flow < 0)
+        sum->below += times;
+    else
+        sum->above += times;
+}
+
+static double total_value(const total *sum)
+{
+    return sum->below ? -INFINITY : sum->above ? INFINITY : pwlnet_wide_value(sum->finite);
+}
+
+pwlnet_curve pwlnet_merge_parallel(const pwlnet_presolve *presolve, int32_t first, pwlnet_pool *pool,
+                                   pwlnet_piece *pieces)
+{
+    total sum = {{0, 0}, 0, 0};
+    int64_t count = 0;
+    for (int32_t j = first; j >= 0; j = presolve->next_member[j]) {
+        const pwlnet_curve *curve = &presolve->curve[j];
+        int forward = pwlnet_member_sign(presolve, first, j) > 0;
+        count_in(&sum, forward ? curve->lower : -curve->ends[curve->count - 1], 1);
+        /* Filled from the right, so that an arc with its opposite is already in order. */
+        for (int32_t i = 0; i < curve->count; i++) {
+            int32_t k = forward ? curve->count - 1 - i : i;
+            double from = pwlnet_curve_start(curve, k), to = curve->ends[k], slope = curve->slopes[k];
+            pieces[count++] = forward ? (pwlnet_piece){slope, from, to} : (pwlnet_piece){-slope, -to, -from};
+        }
+    }
+    for (int64_t a = 0, b = count - 1; a < b; a++, b--) {
+        pwlnet_piece piece = pieces[a];
+        pieces[a] = pieces[b], pieces[b] = piece;
+    }
+    sort_pieces(pieces, count);
+    pwlnet_curve merged = {pool->slopes, pool->ends, total_value(&sum), 0};
+    for (int64_t k = 0; k < count && !sum.above;) {
+        double slope = pieces[k].slope;
+        for (; k < count && pieces[k].slope == slope; k++)
+            count_in(&sum, pieces[k].from, -1), count_in(&sum, pieces[k].to, 1);
+        if (total_value(&sum) > pwlnet_curve_start(&merged, merged.count))
+            pool->slopes[merged.count] = slope, pool->ends[merged.count++] = total_value(&sum);
+    }
+    pool->slopes += merged.count, pool->ends += merged.count;
+    return merged;
+}
+
+void pwlnet_split_parallel(pwlnet_presolve *presolve, int32_t arc, double flow, double far)
+{
+    const pwlnet_curve *merged = &presolve->model.curve[arc];
+    int32_t first = presolve->first_member[arc], k = pwlnet_curve_locate(merged, flow);
+    int edge = flow >= merged->ends[k] ? 1 : flow <= pwlnet_curve_start(merged, k) ? -1 : 0;
+    pwlnet_wide rest = {flow, 0};
+    double low, high;
+    for (int32_t j = first; j >= 0; j = presolve->next_member[j]) {
+        int sign = pwlnet_member_sign(presolve, first, j);
+        pwlnet_curve_flows_at(&presolve->curve[j], sign * merged->slopes[k], &low, &high);
+        double end = edge ? (edge * sign > 0 ? high : low) : fabs(low) <= fabs(high) ? low : high;
+        presolve->flow[j] = edge || fabs(end) <= far ? end : pwlnet_clip(0, low, high);
+        pwlnet_wide_add(&rest, -sign * presolve->flow[j]);
+    }
+    for (int32_t j = first; j >= 0 && !edge; j = presolve->next_member[j]) {
+        int sign = pwlnet_member_sign(presolve, first, j);
+        pwlnet_curve_flows_at(&presolve->curve[j], sign * merged->slopes[k], &low, &high);
+        pwlnet_wide_add(&rest, sign * presolve->flow[j]);
+        double wanted = sign * pwlnet_wide_value(rest);
+        presolve->flow[j] = pwlnet_clip(wanted, low, high);
+        if (presolve->flow[j] == wanted)
+            break;
+        pwlnet_wide_add(&rest, -sign * presolve->flow[j]);
+    }
+}

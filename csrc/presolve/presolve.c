@@ -1,0 +1,201 @@
+#include "presolve.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "wide.h"
+
+static pwlnet_curve given_curve(const pwlnet_network *network, int32_t j)
+{
+    int64_t first = network->offsets[j];
+    return (pwlnet_curve){network->slopes + first, network->ends + first, network->lower[j],
+                          (int32_t)(network->offsets[j + 1] - first)};
+}
+
+static int is_tidy(const pwlnet_curve *curve)
+{
+    int tidy = curve->lower < curve->ends[0];
+    for (int32_t k = 1; k < curve->count; k++)
+        tidy &= (curve->slopes[k - 1] < curve->slopes[k]) & (curve->ends[k - 1] < curve->ends[k]);
+    return tidy;
+}
+
+/* Drops empty intervals, and joins each interval to the one before unless its slope rises. */
+static pwlnet_curve tidied(const pwlnet_curve *given, pwlnet_pool *pool)
+{
+    pwlnet_curve curve = {pool->slopes, pool->ends, given->lower, 0};
+    for (int32_t k = 0; k < given->count; k++) {
+        if (!(given->ends[k] > pwlnet_curve_start(&curve, curve.count)))
+            continue;
+        if (!curve.count || given->slopes[k] > curve.slopes[curve.count - 1])
+            pool->slopes[curve.count++] = given->slopes[k];
+        pool->ends[curve.count - 1] = given->ends[k];
+    }
+    pool->slopes += curve.count, pool->ends += curve.count;
+    return curve;
+}
+
+/* A self-loop affects no node, so it rests where it is cheapest. */
+static void settle_loop(pwlnet_presolve *presolve, int32_t j)
+{
+    const pwlnet_curve *curve = &presolve->curve[j];
+    double low, high;
+    pwlnet_curve_flows_at(curve, 0, &low, &high);
+    presolve->flow[j] = pwlnet_clip(0, low, high);
+    if (isinf(presolve->flow[j])) {
+        presolve->ray_loop = j;
+        presolve->ray_direction = presolve->flow[j] > 0 ? 1 : -1;
+        presolve->flow[j] = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
+    }
+}
+
+static void tidy_arcs(pwlnet_presolve *presolve, pwlnet_pool *pool, pwlnet_wide *supply)
+{
+    const pwlnet_network *network = presolve->network;
+    for (int32_t v = 0; v < network->nodes; v++)
+        supply[v] = (pwlnet_wide){network->supply[v], 0};
+    for (int32_t j = 0; j < network->arcs; j++) {
+        pwlnet_curve given = given_curve(network, j);
+        presolve->curve[j] = is_tidy(&given) ? given : tidied(&given, pool);
+        presolve->next_member[j] = -1;
+        if (!presolve->curve[j].count) {
+            presolve->flow[j] = given.lower;
+            pwlnet_wide_add(&supply[network->tail[j]], -given.lower);
+            pwlnet_wide_add(&supply[network->head[j]], given.lower);
+        } else if (network->tail[j] == network->head[j]) {
+            settle_loop(presolve, j);
+        } else {
+            continue;
+        }
+        presolve->model.constant += pwlnet_curve_cost(&given, presolve->flow[j]);
+    }
+    for (int32_t v = 0; v < network->nodes; v++)
+        presolve->model.supply[v] = pwlnet_wide_value(supply[v]);
+}
+
+static void add_arc(pwlnet_presolve *presolve, int32_t first, pwlnet_curve curve)
+{
+    pwlnet_model *model = &presolve->model;
+    int32_t arc = model->arcs++;
+    model->tail[arc] = presolve->network->tail[first];
+    model->head[arc] = presolve->network->head[first];
+    model->curve[arc] = curve;
+    model->intervals += curve.count;
+    presolve->first_member[arc] = first;
+}
+
+/* A merged curve costs nothing at 0, where its members may: the difference is a constant. */
+static void add_merged_constant(pwlnet_presolve *presolve, int32_t arc)
+{
+    const pwlnet_curve *curve = &presolve->model.curve[arc];
+    double flow = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
+    pwlnet_split_parallel(presolve, arc, flow, 0);
+    presolve->model.constant -= pwlnet_curve_cost(curve, flow);
+    for (int32_t j = presolve->first_member[arc]; j >= 0; j = presolve->next_member[j])
+        presolve->model.constant += pwlnet_curve_cost(&presolve->curve[j], presolve->flow[j]);
+}
+
+static void gather_arcs(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_pool *pool, pwlnet_piece *pieces)
+{
+    const pwlnet_network *network = presolve->network;
+    for (int32_t j = 0; j < network->arcs; j++) {
+        if (follows[j] || !presolve->curve[j].count || network->tail[j] == network->head[j])
+            continue;
+        if (presolve->next_member[j] >= 0) {
+            pwlnet_curve merged = pwlnet_merge_parallel(presolve, j, pool, pieces);
+            if (merged.count) {
+                add_arc(presolve, j, merged);
+                add_merged_constant(presolve, presolve->model.arcs - 1);
+                continue;
+            }
+            for (int32_t member = j, next; member >= 0; member = next) {
+                next = presolve->next_member[member];
+                presolve->next_member[member] = -1, follows[member] = 0;
+            }
+        }
+        add_arc(presolve, j, presolve->curve[j]);
+    }
+}
+
+void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, pwlnet_arena *arena)
+{
+    int32_t nodes = network->nodes, arcs = network->arcs;
+    int64_t intervals = network->offsets[arcs];
+    pwlnet_arena scratch = pwlnet_arena_like(arena);
+    memset(presolve, 0, sizeof *presolve);
+    presolve->network = network;
+    presolve->ray_loop = -1;
+    presolve->model.nodes = nodes;
+    presolve->model.tail = PWLNET_TAKE(arena, int32_t, arcs);
+    presolve->model.head = PWLNET_TAKE(arena, int32_t, arcs);
+    presolve->model.curve = PWLNET_TAKE(arena, pwlnet_curve, arcs);
+    presolve->model.supply = PWLNET_TAKE(arena, double, nodes);
+    presolve->curve = PWLNET_TAKE(arena, pwlnet_curve, arcs);
+    presolve->first_member = PWLNET_TAKE(arena, int32_t, arcs);
+    presolve->next_member = PWLNET_TAKE(arena, int32_t, arcs);
+    presolve->flow = PWLNET_TAKE(arena, double, arcs);
+    /* An interval is rewritten at most twice. Pages that are never written cost nothing. */
+    pwlnet_pool pool = {PWLNET_TAKE(arena, double, 2 * intervals), PWLNET_TAKE(arena, double, 2 * intervals)};
+    pwlnet_piece *pieces = PWLNET_TAKE(&scratch, pwlnet_piece, intervals);
+    pwlnet_wide *supply = PWLNET_TAKE(&scratch, pwlnet_wide, nodes);
+    uint8_t *follows = PWLNET_ZEROS(&scratch, uint8_t, arcs);
+    if (!arena->failed && !scratch.failed) {
+        tidy_arcs(presolve, &pool, supply);
+        if (merge)
+            pwlnet_link_parallel(presolve, follows, &scratch);
+        gather_arcs(presolve, follows, &pool, pieces);
+    }
+    arena->failed |= scratch.failed;
+    pwlnet_arena_free(&scratch);
+}
+
+void pwlnet_presolve_restore(pwlnet_presolve *presolve, const double *model_flow)
+{
+    double largest = 0;
+    for (int32_t arc = 0; arc < presolve->model.arcs; arc++)
+        largest = fabs(model_flow[arc]) > largest ? fabs(model_flow[arc]) : largest;
+    for (int32_t arc = 0; arc < presolve->model.arcs; arc++) {
+        int32_t first = presolve->first_member[arc];
+        if (presolve->next_member[first] < 0)
+            presolve->flow[first] = model_flow[arc];
+        else
+            pwlnet_split_parallel(presolve, arc, model_flow[arc], PWLNET_FAR * largest);
+    }
+}
+
+void pwlnet_presolve_project(const pwlnet_presolve *presolve, const double *flow, double *model_flow)
+{
+    for (int32_t arc = 0; arc < presolve->model.arcs; arc++) {
+        int32_t first = presolve->first_member[arc];
+        pwlnet_wide sum = {flow[first], 0};
+        for (int32_t j = presolve->next_member[first]; j >= 0; j = presolve->next_member[j])
+            pwlnet_wide_add(&sum, pwlnet_member_sign(presolve, first, j) * flow[j]);
+        model_flow[arc] = pwlnet_wide_value(sum);
+    }
+}
+
+double pwlnet_presolve_objective(const pwlnet_presolve *presolve)
+{
+    pwlnet_wide sum = {0, 0};
+    for (int32_t j = 0; j < presolve->network->arcs; j++) {
+        if (presolve->flow[j] == 0)
+            continue;
+        pwlnet_curve given = given_curve(presolve->network, j);
+        pwlnet_wide_add(&sum, pwlnet_curve_cost(&given, presolve->flow[j]));
+    }
+    return pwlnet_wide_value(sum);
+}
+
+void pwlnet_presolve_restore_ray(const pwlnet_presolve *presolve, int32_t *arc, int8_t *direction)
+{
+    int32_t first = presolve->first_member[*arc];
+    int wanted = *direction;
+    double least = INFINITY;
+    for (int32_t j = first; j >= 0; j = presolve->next_member[j]) {
+        const pwlnet_curve *curve = &presolve->curve[j];
+        int way = wanted * pwlnet_member_sign(presolve, first, j);
+        double cost = way > 0 ? curve->slopes[curve->count - 1] : -curve->slopes[0];
+        if (isinf(way > 0 ? curve->ends[curve->count - 1] : curve->lower) && cost < least)
+            least = cost, *arc = j, *direction = (int8_t)way;
+    }
+}

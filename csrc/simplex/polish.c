@@ -1,0 +1,133 @@
+/* The last pivots, on potentials of twice the precision, so that no cost is too small to count. */
+#include <float.h>
+#include <math.h>
+
+#include "simplex.h"
+
+/* A gain below this much of the arc's own slope, and of the least slope in the tree, is a tie. */
+static const double TIE = 1e-13;
+/* Potentials this many times the dearest slope in use come from arcs that are only there to forbid. */
+static const double OUTSIZED = 1e6;
+
+/* The gain of a unit sent from one node to another at `slope`; 0 if that is lost in the low parts. */
+static double exact_gain(const pwlnet_simplex *simplex, int32_t from, int32_t to, double slope)
+{
+    const double *high = simplex->potential, *low = simplex->potential_low;
+    pwlnet_wide sum = {high[to], 0};
+    pwlnet_wide_add(&sum, -high[from]);
+    pwlnet_wide_add(&sum, -slope);
+    double gain = sum.high + (sum.low + (low[to] - low[from]));
+    return fabs(gain) > 64 * DBL_EPSILON * (fabs(low[to]) + fabs(low[from])) ? gain : 0;
+}
+
+/* Completes a pivot on the traced cycle, without passing a breakpoint. */
+static int step_to_block(pwlnet_simplex *simplex)
+{
+    pwlnet_cycle *cycle = &simplex->cycle;
+    if (pwlnet_simplex_count(simplex))
+        return simplex->monitor->halt;
+    int32_t leaving = pwlnet_cycle_block(cycle);
+    int level = exact_gain(simplex, cycle->from, cycle->to, cycle->entering.cost) == 0;
+    pwlnet_simplex_send(simplex, cycle->limit[leaving]);
+    int32_t moved = pwlnet_simplex_exchange(simplex, leaving, pwlnet_cycle_way(cycle, leaving));
+    if (moved >= 0 && !level)
+        pwlnet_simplex_settle(simplex, moved);
+    return PWLNET_RUNNING;
+}
+
+/* Traces the arc's cycle and returns how far flow can go round it. */
+static double reach(pwlnet_simplex *simplex, int32_t arc, int direction)
+{
+    int32_t tail = simplex->price[arc].tail, head = simplex->price[arc].head;
+    pwlnet_simplex_trace(simplex, direction > 0 ? tail : head, direction > 0 ? head : tail,
+                         pwlnet_simplex_entering(simplex, arc, direction));
+    return simplex->cycle.limit[pwlnet_cycle_block(&simplex->cycle)];
+}
+
+/* Pivots on the arc if more flow in this direction really pays. */
+static int improve(pwlnet_simplex *simplex, int32_t arc, int direction, double least_slope)
+{
+    const pwlnet_price *price = &simplex->price[arc];
+    double slope = direction > 0 ? price->right : price->left;
+    if (isinf(slope))
+        return PWLNET_RUNNING;
+    double gain = direction * exact_gain(simplex, price->tail, price->head, slope);
+    double tie = TIE * (fabs(slope) + least_slope);
+    if (!(gain > (tie < 0.5 ? tie : 0.5)))
+        return PWLNET_RUNNING;
+    double step = reach(simplex, arc, direction);
+    if (isinf(step))
+        return pwlnet_simplex_note_ray(simplex, gain) ? PWLNET_UNBOUNDED : PWLNET_RUNNING;
+    if (step > simplex->far && gain < 1 && gain <= 2 * DBL_EPSILON * simplex->cycle.weight)
+        return PWLNET_RUNNING; /* not worth a trip to a bound that stands in for infinity */
+    return step_to_block(simplex);
+}
+
+/* An arc that rests inside an interval closes a cycle of cost 0. A vertex has none, so it moves
+ * whichever way ends sooner. */
+static int leave_interior(pwlnet_simplex *simplex, int32_t arc)
+{
+    double forward = reach(simplex, arc, 1), backward = reach(simplex, arc, -1);
+    if (forward > simplex->far && backward > simplex->far)
+        return PWLNET_RUNNING;
+    if (forward <= backward)
+        reach(simplex, arc, 1);
+    return step_to_block(simplex);
+}
+
+static int sweep_arcs(pwlnet_simplex *simplex, double least_slope)
+{
+    const double *potential = simplex->potential;
+    int outcome = PWLNET_RUNNING;
+    for (int32_t arc = 0; arc < simplex->arcs && outcome == PWLNET_RUNNING; arc++) {
+        const pwlnet_price *price = &simplex->price[arc];
+        double at_head = potential[price->head], at_tail = potential[price->tail];
+        double tension = at_head - at_tail, blur = 2 * DBL_EPSILON * (fabs(at_head) + fabs(at_tail));
+        if (tension + blur >= price->right)
+            outcome = improve(simplex, arc, 1, least_slope);
+        if (tension - blur <= price->left && outcome == PWLNET_RUNNING)
+            outcome = improve(simplex, arc, -1, least_slope);
+        if (price->left == price->right && outcome == PWLNET_RUNNING)
+            outcome = leave_interior(simplex, arc);
+    }
+    return outcome;
+}
+
+/* Hangs from the root each node whose potential is below 0 or rests on no flow, by pivots that move
+ * nothing. Repeated, this gives the least potentials that are not negative. */
+static int lift_nodes(pwlnet_simplex *simplex)
+{
+    int outcome = PWLNET_RUNNING;
+    for (int32_t v = 0; v <= simplex->nodes && outcome == PWLNET_RUNNING; v++)
+        if (exact_gain(simplex, v, simplex->tree.root, 0) > 0) {
+            pwlnet_simplex_trace(simplex, v, simplex->tree.root, (pwlnet_link){{INFINITY, 0}, 0, -1, 0});
+            outcome = step_to_block(simplex);
+        }
+    return outcome;
+}
+
+int pwlnet_simplex_polish(pwlnet_simplex *simplex)
+{
+    double least_slope = INFINITY, dearest_used = 0, largest = 0;
+    pwlnet_simplex_refresh(simplex);
+    for (int32_t v = 0; v <= simplex->nodes; v++) {
+        const pwlnet_link *link = &simplex->link[v];
+        double slope = fabs(link->cost);
+        least_slope = slope > 0 && slope < least_slope ? slope : least_slope;
+        if (slope > dearest_used && link->arc >= 0 && simplex->flow[link->arc] != 0)
+            dearest_used = slope;
+        largest = fabs(simplex->potential[v]) > largest ? fabs(simplex->potential[v]) : largest;
+    }
+    int outsized = largest > OUTSIZED * dearest_used;
+    if (outsized || isinf(least_slope))
+        least_slope = 0;
+    for (int64_t before = -1; before != simplex->monitor->progress.pivots;) {
+        before = simplex->monitor->progress.pivots;
+        int outcome = outsized ? lift_nodes(simplex) : PWLNET_RUNNING;
+        if (outcome == PWLNET_RUNNING)
+            outcome = sweep_arcs(simplex, least_slope);
+        if (outcome != PWLNET_RUNNING)
+            return outcome;
+    }
+    return PWLNET_OPTIMAL;
+}

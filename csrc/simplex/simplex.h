@@ -1,0 +1,161 @@
+/* The network simplex on piecewise arcs. docs/simplex.md explains the method. */
+#ifndef PWLNET_SIMPLEX_H
+#define PWLNET_SIMPLEX_H
+
+#include "adjacency.h"
+#include "model.h"
+#include "monitor.h"
+#include "tree.h"
+#include "wide.h"
+
+/* Outcomes of the steps below, besides the statuses. */
+enum {
+    PWLNET_STRANDED = -2, /* some supply cannot be delivered */
+    PWLNET_MUTED = -3     /* a pivot's gain was only rounding */
+};
+
+enum { PWLNET_UP, PWLNET_DOWN }; /* towards the root, and away from it */
+
+/* All that pricing reads of an arc. */
+typedef struct {
+    int32_t tail, head;
+    double left, right; /* slopes beside the flow; infinite at a bound, and for an arc of the tree */
+} pwlnet_price;
+
+/* The tree arc between a node and its parent, held to one interval of its curve. */
+typedef struct {
+    double room[2]; /* what can go up and down within the interval; room[UP] > 0 rules out cycling */
+    double cost;    /* of a unit sent up, so potential[parent] - potential[node] */
+    int32_t arc;    /* -1: an artificial arc to the root, which carries stranded supply */
+    int32_t piece;  /* the interval */
+} pwlnet_link;
+
+/* The cycle that an arc closes. Flow runs along that arc, up to `join` and down again.
+ * Places first .. middle - 1 lie on the way up, `middle` is the arc and middle + 1 .. last lie on
+ * the way down; of places that block at once, the lowest leaves the tree. */
+typedef struct {
+    int32_t *node; /* [2 nodes + 3] the node below each link */
+    double *limit; /* [2 nodes + 3] the step at which each place meets a breakpoint */
+    int32_t first, middle, last, join;
+    int32_t from, to;     /* the ends of the arc, in the direction of flow */
+    pwlnet_link entering; /* the arc, as the link of `from` below `to` */
+    double cost, weight;  /* the sums of the unit costs and of their magnitudes */
+} pwlnet_cycle;
+
+typedef struct {
+    const pwlnet_model *model;
+    pwlnet_monitor *monitor;
+    pwlnet_arena *arena;
+    int32_t nodes, arcs; /* the root makes one more node */
+
+    /* Nodes are renumbered now and then, so that subtrees lie together in memory. */
+    pwlnet_tree tree;
+    int32_t *label, *place; /* [nodes + 1] the model's number of each node, and the inverse */
+    pwlnet_link *link;      /* [nodes + 1] */
+    double *potential;      /* [nodes + 1] */
+    double *potential_low;  /* [nodes + 1] what rounding left out; kept up only by exact pivots */
+    pwlnet_wide *supply;    /* [nodes + 1] by label; less what was forgiven as rounding */
+    pwlnet_wide *excess;    /* [nodes + 1] by place; at the last load, what each subtree sent up */
+
+    pwlnet_price *price; /* [arcs] */
+    double *flow;        /* [arcs] always right off the tree; on it, as of the last load */
+    pwlnet_adjacency adjacency; /* by label; built on first use */
+
+    pwlnet_cycle cycle;
+    int32_t *order;  /* [nodes + 1] scratch */
+    void *spare;     /* [nodes + 1] scratch, the size of a link each */
+    int costless;    /* every slope counts as 0, while only delivery is sought */
+    int muted;       /* some arc is kept out of pricing until costs are next set */
+    double tolerance;     /* pricing ignores smaller gains */
+    double slope_epsilon; /* relative rounding of the slopes as given */
+    double far;           /* a step beyond this is as good as infinite */
+    int32_t cursor;       /* where pricing goes on */
+    int64_t pivot_limit;  /* negative for none */
+    int64_t work, next_poll; /* nodes and arcs visited */
+    int64_t scattered;       /* nodes visited since they were last renumbered */
+
+    int32_t *ray; /* [nodes] an unbounded cycle, once ray_size > 0 */
+    int8_t *ray_direction;
+    int32_t ray_size;
+} pwlnet_simplex;
+
+/* What a caller uses. After init, start and optimise it checks arena->failed. */
+void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_monitor *monitor,
+                         pwlnet_arena *arena);
+/* Every arc at rest and off the tree. */
+void pwlnet_simplex_start_empty(pwlnet_simplex *simplex);
+void pwlnet_simplex_start_cold(pwlnet_simplex *simplex);
+/* From any flow and potentials, such as an interior point or the optimum of other data. */
+void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential);
+/* Each returns a status or PWLNET_STRANDED, with `flow` up to date. Deliver ignores costs. */
+int pwlnet_simplex_optimise(pwlnet_simplex *simplex);
+int pwlnet_simplex_deliver(pwlnet_simplex *simplex);
+/* The undelivered supply at each node, and a way to write it off as rounding. */
+void pwlnet_simplex_stranded(const pwlnet_simplex *simplex, double *stranded);
+void pwlnet_simplex_forgive(pwlnet_simplex *simplex);
+void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential);
+
+/* basis.c */
+typedef struct {
+    int stranded;  /* an artificial arc carries flow */
+    int disturbed; /* a link left its interval, so the potentials are out of date */
+} pwlnet_load;
+
+/* Derives the tree's flows from the others. With `strict`, a link that would break a bound gives
+ * way to an artificial arc; without, rooms may come out negative. */
+pwlnet_load pwlnet_simplex_load(pwlnet_simplex *simplex, int strict);
+/* Prices every arc anew, with `penalty` for a unit on an artificial arc. */
+void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, int costless, double penalty);
+void pwlnet_simplex_rest(pwlnet_simplex *simplex, int32_t arc, double flow);
+void pwlnet_simplex_settle(pwlnet_simplex *simplex, int32_t top);
+void pwlnet_simplex_refresh(pwlnet_simplex *simplex);
+void pwlnet_simplex_shift(pwlnet_simplex *simplex, int32_t top, double change);
+void pwlnet_simplex_renumber(pwlnet_simplex *simplex);
+/* Counts a pivot; returns whether the solve must end. */
+int pwlnet_simplex_count(pwlnet_simplex *simplex);
+
+/* pivot.c */
+pwlnet_link pwlnet_simplex_entering(const pwlnet_simplex *simplex, int32_t arc, int direction);
+void pwlnet_simplex_trace(pwlnet_simplex *simplex, int32_t from, int32_t to, pwlnet_link entering);
+void pwlnet_simplex_send(pwlnet_simplex *simplex, double step);
+/* The link at `leaving` goes to rest where its way is blocked, and the cycle's arc takes over.
+ * Returns the top of the subtree that moved, whose potentials are yet to follow, or -1. */
+int32_t pwlnet_simplex_exchange(pwlnet_simplex *simplex, int32_t leaving, int way);
+/* Moves the link of `node` on to its next interval and returns the rise in cost that way. */
+double pwlnet_simplex_advance(const pwlnet_simplex *simplex, pwlnet_link *link, int32_t node, int way);
+double pwlnet_simplex_jump(const pwlnet_simplex *simplex, const pwlnet_link *link, int32_t node, int way);
+int32_t pwlnet_cycle_block(const pwlnet_cycle *cycle);
+int pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction);
+int pwlnet_simplex_note_ray(pwlnet_simplex *simplex, double gain);
+
+/* primal.c, dual.c and polish.c; each returns a status */
+int pwlnet_simplex_primal(pwlnet_simplex *simplex);
+int pwlnet_simplex_dual(pwlnet_simplex *simplex);
+int pwlnet_simplex_polish(pwlnet_simplex *simplex);
+
+/* 1 if the link's arc runs from `node` to its parent, else -1. */
+static inline int pwlnet_link_sign(const pwlnet_simplex *simplex, const pwlnet_link *link, int32_t node)
+{
+    return simplex->price[link->arc].tail == node ? 1 : -1;
+}
+
+static inline int pwlnet_cycle_way(const pwlnet_cycle *cycle, int32_t at)
+{
+    return at <= cycle->middle ? PWLNET_UP : PWLNET_DOWN;
+}
+
+static inline pwlnet_link *pwlnet_cycle_link(pwlnet_simplex *simplex, int32_t at)
+{
+    pwlnet_cycle *cycle = &simplex->cycle;
+    return at == cycle->middle ? &cycle->entering : &simplex->link[cycle->node[at]];
+}
+
+static inline void pwlnet_simplex_need_adjacency(pwlnet_simplex *simplex)
+{
+    const pwlnet_model *model = simplex->model;
+    if (!simplex->adjacency.first)
+        pwlnet_adjacency_build(&simplex->adjacency, simplex->arena, model->nodes, model->arcs, model->tail,
+                               model->head);
+}
+
+#endif

@@ -1,0 +1,231 @@
+/* Starting trees. Arcs that are plainly inside an interval form a forest, and shortest paths by
+ * reduced cost join it up, so that the tree's potentials stay as good as the ones given. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "heap.h"
+#include "simplex.h"
+#include "union_find.h"
+#define KNOB(n, d) (getenv(n) ? atof(getenv(n)) : (d))
+
+/* A flow further than this much of the mean flow from a breakpoint is never moved onto it. */
+static const double SNAP_LIMIT = 1e-3;
+enum { EXPONENTS = 2048, OFF_FOREST = 0 };
+
+typedef struct {
+    pwlnet_heap heap;
+    const double *potential; /* [nodes] */
+    const uint16_t *rank;    /* [arcs] nonzero for arcs of the forest */
+    double *distance;        /* [nodes] to the root; -1 once the node is in the tree */
+    int32_t size, scanned;   /* of simplex->order */
+} growth;
+
+static void reset(pwlnet_simplex *simplex)
+{
+    int32_t root = simplex->nodes;
+    simplex->costless = 0;
+    for (int32_t v = 0; v <= root; v++) {
+        simplex->label[v] = simplex->place[v] = v;
+        simplex->tree.parent[v] = v == root ? -1 : root;
+        simplex->link[v] = (pwlnet_link){{INFINITY, 0}, 0, -1, 0};
+        simplex->order[v] = v ? v - 1 : root;
+    }
+    for (int32_t arc = 0; arc < simplex->arcs; arc++) {
+        simplex->price[arc].tail = simplex->model->tail[arc];
+        simplex->price[arc].head = simplex->model->head[arc];
+    }
+}
+
+static double within_bounds(const pwlnet_curve *curve, double flow)
+{
+    return pwlnet_clip(flow, curve->lower, curve->ends[curve->count - 1]);
+}
+
+void pwlnet_simplex_start_empty(pwlnet_simplex *simplex)
+{
+    reset(simplex);
+    for (int32_t arc = 0; arc < simplex->arcs; arc++)
+        simplex->flow[arc] = within_bounds(&simplex->model->curve[arc], 0);
+    pwlnet_tree_thread(&simplex->tree, simplex->order);
+}
+
+static void admit(pwlnet_simplex *simplex, growth *grown, int32_t v)
+{
+    simplex->order[grown->size++] = v;
+    grown->distance[v] = -1;
+}
+
+/* Offers v's neighbours a way to the root through v; those in its part of the forest join at once. */
+static void scan(pwlnet_simplex *simplex, growth *grown, int32_t v, double distance)
+{
+    const pwlnet_adjacency *adjacency = &simplex->adjacency;
+    for (int32_t at = adjacency->first[v]; at < adjacency->first[v + 1]; at++) {
+        pwlnet_neighbour next = adjacency->neighbour[at];
+        if (grown->distance[next.node] < 0)
+            continue;
+        int32_t arc = next.arc < 0 ? ~next.arc : next.arc;
+        double cost = next.arc < 0 ? simplex->price[arc].right : -simplex->price[arc].left;
+        double loss = cost - (grown->potential[v] - grown->potential[next.node]);
+        double offer = distance + (loss > 0 ? loss : 0);
+        if (grown->rank[arc] != OFF_FOREST)
+            admit(simplex, grown, next.node);
+        else if (offer < grown->distance[next.node])
+            pwlnet_heap_push(&grown->heap, grown->distance[next.node] = offer, next.node);
+        else
+            continue;
+        simplex->tree.parent[next.node] = v;
+        simplex->link[next.node].arc = arc;
+    }
+}
+
+/* Dijkstra's algorithm, from the nodes admitted so far. */
+static void grow(pwlnet_simplex *simplex, growth *grown)
+{
+    for (double distance = 0;;) {
+        while (grown->scanned < grown->size) {
+            if (grown->scanned % 65536 == 0)
+                pwlnet_monitor_poll(simplex->monitor);
+            scan(simplex, grown, simplex->order[grown->scanned++], distance);
+        }
+        if (!grown->heap.size)
+            return;
+        pwlnet_heap_entry nearest = pwlnet_heap_pop(&grown->heap);
+        distance = nearest.key;
+        if (grown->distance[nearest.item] >= 0)
+            admit(simplex, grown, nearest.item);
+    }
+}
+
+/* Grows the tree from the nodes flagged in `source`, then from whichever those do not reach. */
+static void span(pwlnet_simplex *simplex, const double *potential, const uint16_t *rank, const uint8_t *source,
+                 pwlnet_arena *scratch)
+{
+    growth grown = {{PWLNET_TAKE(scratch, pwlnet_heap_entry, simplex->arcs + 1), 0}, potential, rank,
+                    PWLNET_TAKE(scratch, double, simplex->nodes), 1, 1};
+    if (scratch->failed)
+        return;
+    for (int32_t v = 0; v < simplex->nodes; v++) {
+        grown.distance[v] = INFINITY;
+        if (source[v])
+            admit(simplex, &grown, v);
+    }
+    grow(simplex, &grown);
+    for (int32_t v = 0; v < simplex->nodes; v++) {
+        if (grown.distance[v] >= 0) {
+            admit(simplex, &grown, v);
+            grow(simplex, &grown);
+        }
+        pwlnet_link *link = &simplex->link[v];
+        if (link->arc >= 0)
+            link->piece = pwlnet_simplex_entering(simplex, link->arc, pwlnet_link_sign(simplex, link, v)).piece;
+    }
+    pwlnet_tree_thread(&simplex->tree, simplex->order);
+    pwlnet_simplex_renumber(simplex);
+}
+
+static void release(pwlnet_simplex *simplex, pwlnet_arena *scratch)
+{
+    simplex->arena->failed |= scratch->failed;
+    pwlnet_arena_free(scratch);
+}
+
+/* The shortest paths to the nodes that lack flow. */
+void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
+{
+    const pwlnet_model *model = simplex->model;
+    pwlnet_simplex_start_empty(simplex);
+    if (KNOB("COLD", 1) == 0) return;
+    pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
+    double *zeros = PWLNET_ZEROS(&scratch, double, simplex->nodes), *excess = simplex->spare;
+    uint16_t *rank = PWLNET_ZEROS(&scratch, uint16_t, simplex->arcs);
+    uint8_t *source = PWLNET_TAKE(&scratch, uint8_t, simplex->nodes);
+    pwlnet_simplex_need_adjacency(simplex);
+    if (!scratch.failed && !simplex->arena->failed) {
+        memcpy(excess, model->supply, sizeof *excess * (size_t)simplex->nodes);
+        for (int32_t arc = 0; arc < simplex->arcs; arc++) {
+            pwlnet_simplex_rest(simplex, arc, simplex->flow[arc]);
+            excess[model->tail[arc]] -= simplex->flow[arc], excess[model->head[arc]] += simplex->flow[arc];
+        }
+        for (int32_t v = 0; v < simplex->nodes; v++)
+            source[v] = excess[v] < 0;
+        span(simplex, zeros, rank, source, &scratch);
+    }
+    release(simplex, &scratch);
+}
+
+/* Rests each arc on its nearest breakpoint if the flow is nearer to that than the tension is to the
+ * slope, each measured by its mean. The others get the exponent of their distance as a rank. */
+static void classify(pwlnet_simplex *simplex, const double *flow, const double *potential, uint16_t *rank)
+{
+    const pwlnet_model *model = simplex->model;
+    double mean_flow = 0, mean_slope = 0;
+    for (int32_t arc = 0; arc < model->arcs; arc++) {
+        mean_flow += fabs(flow[arc]);
+        mean_slope += fabs(flow[arc] * (potential[model->head[arc]] - potential[model->tail[arc]]));
+    }
+    mean_slope = mean_flow > 0 ? mean_slope / mean_flow : 0;
+    mean_flow = mean_flow / (model->arcs ? model->arcs : 1);
+    for (int32_t arc = 0; arc < model->arcs; arc++) {
+        const pwlnet_curve *curve = &model->curve[arc];
+        double at = within_bounds(curve, flow[arc]);
+        int32_t k = pwlnet_curve_locate(curve, at);
+        double start = pwlnet_curve_start(curve, k), end = curve->ends[k];
+        double reduced = curve->slopes[k] - (potential[model->head[arc]] - potential[model->tail[arc]]);
+        int low = at - start <= end - at;
+        double distance = low ? at - start : end - at, slack = low ? reduced : -reduced;
+        int snaps = distance == 0 || (distance * mean_slope < slack * mean_flow && distance < SNAP_LIMIT * mean_flow);
+        uint64_t bits;
+        memcpy(&bits, &distance, sizeof bits);
+        rank[arc] = snaps ? OFF_FOREST : (uint16_t)(bits >> 52 | 1);
+        pwlnet_simplex_rest(simplex, arc, !snaps ? at : low ? start : end);
+    }
+}
+
+/* Kruskal's algorithm by falling rank. Arcs left out lose their rank, and the leader of the largest
+ * part is the one source. */
+static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *source, pwlnet_arena *scratch)
+{
+    int32_t *first = PWLNET_ZEROS(scratch, int32_t, EXPONENTS + 1), *sorted = PWLNET_TAKE(scratch, int32_t, simplex->arcs);
+    int32_t *part = simplex->spare, largest = 0;
+    if (scratch->failed)
+        return;
+    for (int32_t arc = 0; arc < simplex->arcs; arc++)
+        first[rank[arc]]++;
+    for (int32_t k = 0; k < EXPONENTS; k++)
+        first[k + 1] += first[k];
+    for (int32_t arc = 0; arc < simplex->arcs; arc++)
+        sorted[--first[rank[arc]]] = arc;
+    memset(part, -1, sizeof *part * (size_t)simplex->nodes);
+    for (int32_t k = simplex->arcs - 1; k >= first[OFF_FOREST + 1]; k--)
+        if (!pwlnet_unite(part, simplex->model->tail[sorted[k]], simplex->model->head[sorted[k]]))
+            rank[sorted[k]] = OFF_FOREST;
+    for (int32_t v = 0; v < simplex->nodes; v++)
+        largest = part[v] < part[largest] ? v : largest;
+    source[largest] = 1;
+}
+
+void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential)
+{
+    pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
+    uint16_t *rank = PWLNET_TAKE(&scratch, uint16_t, simplex->arcs);
+    uint8_t *source = PWLNET_ZEROS(&scratch, uint8_t, simplex->nodes + 1);
+    pwlnet_simplex_need_adjacency(simplex);
+    if (!scratch.failed && !simplex->arena->failed) {
+        reset(simplex);
+        classify(simplex, flow, potential, rank);
+        choose_forest(simplex, rank, source, &scratch);
+        source[simplex->nodes] = 0;
+        span(simplex, potential, rank, source, &scratch);
+    }
+    release(simplex, &scratch);
+    if (simplex->arena->failed)
+        return;
+    pwlnet_simplex_load(simplex, 0);
+    pwlnet_simplex_set_costs(simplex, 0, 0);
+    for (int32_t v = 0; v <= simplex->nodes; v++) /* separate trees keep their given levels */
+        if (simplex->link[v].arc < 0 && v != simplex->tree.root)
+            simplex->link[v].cost = -potential[simplex->label[v]];
+    pwlnet_simplex_refresh(simplex);
+    if (KNOB("DUAL", 1)) pwlnet_simplex_dual(simplex);
+}
