@@ -35,10 +35,12 @@ void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options
     row->primal_infeasibility = row->dual_infeasibility = row->primal_step = row->dual_step = NAN;
 }
 
+double pwlnet_monitor_seconds(const pwlnet_monitor *monitor) { return now() - monitor->started; }
+
 static int report(pwlnet_monitor *monitor, pwlnet_event event, double patience)
 {
     const pwlnet_options *options = monitor->options;
-    double seconds = monitor->progress.seconds = now() - monitor->started;
+    double seconds = monitor->progress.seconds = pwlnet_monitor_seconds(monitor);
     monitor->progress.event = event;
     if (monitor->halt == PWLNET_RUNNING && options->callback && seconds - monitor->last_call >= patience) {
         monitor->last_call = seconds;

@@ -16,6 +16,7 @@ typedef struct {
 } pwlnet_monitor;
 
 void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options);
+double pwlnet_monitor_seconds(const pwlnet_monitor *monitor);
 
 /* Each of these returns whether the solve must end, and then `halt` says why. */
 int pwlnet_monitor_poll(pwlnet_monitor *monitor);      /* cheap; call it many times a second */

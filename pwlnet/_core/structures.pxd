@@ -78,6 +78,7 @@ cdef extern from "monitor.h" nogil:
         int32_t history_size, history_room, halt
 
     void pwlnet_monitor_start(pwlnet_monitor* monitor, const pwlnet_options* options)
+    double pwlnet_monitor_seconds(const pwlnet_monitor* monitor)
     bint pwlnet_monitor_poll(pwlnet_monitor* monitor)
     bint pwlnet_monitor_iteration(pwlnet_monitor* monitor)
 

@@ -1,0 +1,179 @@
+"""A solve from end to end: presolve, choice of method, interior point, simplex, answer."""
+from libc.math cimport INFINITY, NAN
+from libc.stdint cimport int64_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memset, strcpy
+
+from pwlnet._core.public cimport (
+    PWLNET_AUTO, PWLNET_ERROR_MEMORY, PWLNET_ERROR_OPTIONS, PWLNET_IPM, PWLNET_ITERATION_LIMIT, PWLNET_OK,
+    PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_SIMPLEX, PWLNET_STALLED, pwlnet_error, pwlnet_network,
+    pwlnet_options, pwlnet_progress, pwlnet_result, pwlnet_solver,
+)
+from pwlnet._core.stages cimport (
+    pwlnet_brief, pwlnet_presolve, pwlnet_presolve_objective, pwlnet_presolve_project,
+    pwlnet_presolve_restore, pwlnet_presolve_run, pwlnet_reach_verdict,
+)
+from pwlnet._core.structures cimport (
+    pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_take, pwlnet_fault, pwlnet_monitor,
+    pwlnet_monitor_seconds, pwlnet_monitor_start, pwlnet_parallel_threads, pwlnet_validate_options,
+)
+from pwlnet._ipm.loop cimport interior_point
+
+cdef enum:
+    HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
+    SIMPLEX_ARCS = 2000  # the simplex always wins on fewer arcs
+
+cdef struct Solver:
+    pwlnet_arena arena  # holds everything that the result points to
+    int64_t countdown
+    pwlnet_presolve presolve
+    pwlnet_monitor monitor
+    pwlnet_result result
+    pwlnet_fault fault
+
+
+cdef void default_options(pwlnet_options* options) noexcept nogil:
+    memset(options, 0, sizeof(pwlnet_options))
+    options.size = sizeof(pwlnet_options)
+    options.crossover = True
+    options.tol = 1e-8
+    options.max_iterations = -1
+    options.time_limit = INFINITY
+    options.primal_limit = -INFINITY
+    options.dual_limit = INFINITY
+
+
+cdef pwlnet_solver* create_solver() noexcept nogil:
+    return <pwlnet_solver*>calloc(1, sizeof(Solver))
+
+
+cdef void destroy_solver(pwlnet_solver* solver) noexcept nogil:
+    if solver:
+        pwlnet_arena_free(&(<Solver*>solver).arena)
+        free(solver)
+
+
+cdef const pwlnet_result* result_of(const pwlnet_solver* solver) noexcept nogil:
+    return &(<Solver*>solver).result
+
+
+cdef char* message_of(pwlnet_solver* solver) noexcept nogil:
+    return (<Solver*>solver).fault.message
+
+
+cdef void fail_allocation(pwlnet_solver* solver, int64_t count) noexcept nogil:
+    (<Solver*>solver).countdown = count
+    (<Solver*>solver).arena.countdown = &(<Solver*>solver).countdown
+
+
+cdef inline double* take_doubles(Solver* self, size_t count) noexcept nogil:
+    return <double*>pwlnet_arena_take(&self.arena, count, sizeof(double))
+
+
+cdef void run_simplex(Solver* self, pwlnet_brief brief) noexcept nogil:
+    pwlnet_reach_verdict(&self.presolve, brief, &self.monitor, &self.arena, &self.result)
+
+
+cdef void run_simplex_alone(Solver* self, const pwlnet_options* options) noexcept nogil:
+    cdef double* flow = NULL
+    if options.warm_flow:
+        flow = take_doubles(self, self.presolve.model.arcs)
+        if not flow:
+            return
+        pwlnet_presolve_project(&self.presolve, options.warm_flow, flow)
+    self.result.method = PWLNET_SIMPLEX
+    run_simplex(self, pwlnet_brief(flow, options.warm_potential, options.max_iterations, False))
+
+
+cdef void run_interior_point(Solver* self, const pwlnet_options* options) noexcept nogil:
+    cdef double* flow = take_doubles(self, self.presolve.model.arcs)
+    cdef double* potential = take_doubles(self, self.presolve.model.nodes)
+    self.monitor.history = <pwlnet_progress*>pwlnet_arena_take(
+        &self.arena, HISTORY_ROOM, sizeof(pwlnet_progress)
+    )
+    if self.arena.failed:
+        return
+    self.monitor.history_room = HISTORY_ROOM
+    cdef pwlnet_arena scratch = pwlnet_arena_like(&self.arena)
+    cdef int status = interior_point(
+        &self.presolve.model, &self.monitor, &scratch, pwlnet_parallel_threads(options.threads),
+        flow, potential,
+    )
+    self.arena.failed = scratch.failed
+    pwlnet_arena_free(&scratch)
+    if self.arena.failed:
+        return
+
+    self.result.method = PWLNET_PAPER if options.method == PWLNET_PAPER else PWLNET_IPM
+    self.result.status = status
+    cdef bint gave_up = status == PWLNET_STALLED or (
+        status == PWLNET_ITERATION_LIMIT and options.max_iterations < 0
+    )
+    if options.crossover and (gave_up or status == PWLNET_OPTIMAL):
+        self.result.recovered = gave_up
+        run_simplex(self, pwlnet_brief(flow, potential, -1, False))
+    elif gave_up:
+        run_simplex(self, pwlnet_brief(flow, potential, -1, True))
+        if self.result.status == PWLNET_STALLED:
+            self.result.status = status
+    elif status == PWLNET_OPTIMAL:
+        pwlnet_presolve_restore(&self.presolve, flow)
+        self.result.flow = self.presolve.flow
+        self.result.potential = potential
+
+
+cdef void run_method(Solver* self, const pwlnet_options* options) noexcept nogil:
+    cdef int arcs = self.presolve.model.arcs
+    if (
+        options.method == PWLNET_SIMPLEX
+        or options.warm_flow
+        or arcs == 0
+        or self.presolve.ray_loop >= 0
+        or (options.method == PWLNET_AUTO and arcs < SIMPLEX_ARCS)
+    ):
+        run_simplex_alone(self, options)
+    else:
+        run_interior_point(self, options)
+
+
+cdef void report(Solver* self) noexcept nogil:
+    cdef pwlnet_result* result = &self.result
+    if result.status == PWLNET_OPTIMAL:
+        result.objective = pwlnet_presolve_objective(&self.presolve)
+    result.iterations = self.monitor.progress.iterations
+    result.cg_steps = self.monitor.progress.cg_steps
+    result.pivots = self.monitor.progress.pivots
+    result.seconds = pwlnet_monitor_seconds(&self.monitor)
+    result.history = self.monitor.history
+    result.history_size = self.monitor.history_size
+
+
+cdef void forget_result(Solver* self) noexcept nogil:
+    memset(&self.result, 0, sizeof(pwlnet_result))
+    self.result.status = PWLNET_STALLED
+    self.result.objective = NAN
+
+
+cdef pwlnet_error solve(
+    pwlnet_solver* solver, const pwlnet_network* network, const pwlnet_options* options
+) noexcept nogil:
+    cdef Solver* self = <Solver*>solver
+    if pwlnet_validate_options(options, network, &self.fault) != PWLNET_OK:
+        return PWLNET_ERROR_OPTIONS
+    cdef pwlnet_arena previous = self.arena  # a warm start may point into the last result
+    self.arena = pwlnet_arena_like(&previous)
+    if not options.warm_flow:
+        pwlnet_arena_free(&previous)
+    forget_result(self)
+    pwlnet_monitor_start(&self.monitor, options)
+    pwlnet_presolve_run(&self.presolve, network, options.method != PWLNET_PAPER, &self.arena)
+    if not self.arena.failed:
+        run_method(self, options)
+    pwlnet_arena_free(&previous)
+    if self.arena.failed:
+        pwlnet_arena_free(&self.arena)
+        forget_result(self)
+        strcpy(self.fault.message, "out of memory")
+        return PWLNET_ERROR_MEMORY
+    report(self)
+    return PWLNET_OK
