@@ -1,13 +1,11 @@
 /* Starting trees. Arcs that are plainly inside an interval form a forest, and shortest paths by
  * reduced cost join it up, so that the tree's potentials stay as good as the ones given. */
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "heap.h"
 #include "simplex.h"
 #include "union_find.h"
-#define KNOB(n, d) (getenv(n) ? atof(getenv(n)) : (d))
 
 /* A flow further than this much of the mean flow from a breakpoint is never moved onto it. */
 static const double SNAP_LIMIT = 1e-3;
@@ -130,21 +128,25 @@ static void release(pwlnet_simplex *simplex, pwlnet_arena *scratch)
     pwlnet_arena_free(scratch);
 }
 
-/* The shortest paths to the nodes that lack flow. */
+/* Each arc rests where it is cheapest, if that is within reach of the supplies, and the tree holds
+ * the shortest paths to the nodes that then lack flow. */
 void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
 {
     const pwlnet_model *model = simplex->model;
     pwlnet_simplex_start_empty(simplex);
-    if (KNOB("COLD", 1) == 0) return;
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
     double *zeros = PWLNET_ZEROS(&scratch, double, simplex->nodes), *excess = simplex->spare;
     uint16_t *rank = PWLNET_ZEROS(&scratch, uint16_t, simplex->arcs);
     uint8_t *source = PWLNET_TAKE(&scratch, uint8_t, simplex->nodes);
     pwlnet_simplex_need_adjacency(simplex);
     if (!scratch.failed && !simplex->arena->failed) {
-        memcpy(excess, model->supply, sizeof *excess * (size_t)simplex->nodes);
+        double supplied = 0, low, high;
+        for (int32_t v = 0; v < simplex->nodes; v++)
+            supplied += fabs(excess[v] = model->supply[v]);
         for (int32_t arc = 0; arc < simplex->arcs; arc++) {
-            pwlnet_simplex_rest(simplex, arc, simplex->flow[arc]);
+            pwlnet_curve_flows_at(&model->curve[arc], 0, &low, &high);
+            double cheapest = pwlnet_clip(0, low, high);
+            pwlnet_simplex_rest(simplex, arc, fabs(cheapest) <= supplied ? cheapest : simplex->flow[arc]);
             excess[model->tail[arc]] -= simplex->flow[arc], excess[model->head[arc]] += simplex->flow[arc];
         }
         for (int32_t v = 0; v < simplex->nodes; v++)
@@ -227,5 +229,5 @@ void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, cons
         if (simplex->link[v].arc < 0 && v != simplex->tree.root)
             simplex->link[v].cost = -potential[simplex->label[v]];
     pwlnet_simplex_refresh(simplex);
-    if (KNOB("DUAL", 1)) pwlnet_simplex_dual(simplex);
+    pwlnet_simplex_dual(simplex);
 }
