@@ -1,0 +1,57 @@
+"""Turns a caller's array-likes into private, read-only arrays of the solver's types."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InvalidNetwork
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]
+DOUBLE_EPSILON = float(np.finfo(float).eps)
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    array.setflags(write=False)
+    return array
+
+
+def numbers(name: str, values: ArrayLike, most_dimensions: int = 1) -> NDArray[Any]:
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise InvalidNetwork(f"{name} has masked entries")
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "OUS":
+            array = array.astype(float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InvalidNetwork(f"{name} is not an array of numbers: {error}") from None
+    if array.dtype.kind not in "biuf":
+        raise InvalidNetwork(f"{name} must hold real numbers, not {array.dtype}")
+    if not 1 <= array.ndim <= most_dimensions:
+        raise InvalidNetwork(f"{name} cannot have {array.ndim} dimensions")
+    return array
+
+
+def floats(name: str, values: ArrayLike, most_dimensions: int = 1) -> tuple[Floats, float]:
+    """A copy in double precision, and the relative rounding of the type that it came in."""
+    array = numbers(name, values, most_dimensions)
+    narrow = array.dtype.kind == "f" and array.itemsize < 8
+    epsilon = float(np.finfo(array.dtype).eps) if narrow else DOUBLE_EPSILON
+    return frozen(array.astype(np.float64, order="C")), epsilon
+
+
+def integers(name: str, values: ArrayLike, kind: type[np.integer[Any]]) -> NDArray[Any]:
+    array = numbers(name, values)
+    if array.dtype == kind:
+        return frozen(array.copy())
+    if array.dtype.kind == "f":
+        with np.errstate(invalid="ignore"):
+            copy = array.astype(kind)
+    else:
+        copy = array.astype(kind)
+    changed = copy != array
+    if np.count_nonzero(changed):
+        at = int(changed.argmax())
+        raise InvalidNetwork(f"arc {at}: {name} holds {array[at]}, which is not an index", arc=at)
+    return frozen(copy)

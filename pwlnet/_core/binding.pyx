@@ -1,0 +1,121 @@
+"""Carries a Network into the compiled solver, and the result out."""
+import numpy as np
+
+from cpython.bytearray cimport PyByteArray_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int32_t, int64_t
+
+from pwlnet._core cimport driver
+from pwlnet._core.public cimport (
+    PWLNET_ERROR_MEMORY, PWLNET_OK, pwlnet_network, pwlnet_options, pwlnet_progress, pwlnet_result,
+    pwlnet_solver,
+)
+from pwlnet._core.structures cimport pwlnet_fault, pwlnet_validate_network
+
+
+cdef extern from "Python.h":
+    ctypedef struct Py_buffer:
+        void* buf
+    int PyBUF_SIMPLE
+    int PyObject_GetBuffer(object, Py_buffer*, int) except -1
+    void PyBuffer_Release(Py_buffer*)
+
+
+cdef void* items_of(array) except? NULL:
+    """The memory of a contiguous array, which stays in place while the array lives."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    cdef void* items = view.buf
+    PyBuffer_Release(&view)
+    return items
+
+
+cdef pwlnet_network view_of(network) except *:
+    return pwlnet_network(
+        len(network.supply), len(network.tail), <int32_t*>items_of(network.tail),
+        <int32_t*>items_of(network.head), <double*>items_of(network.supply),
+        <int64_t*>items_of(network.offsets), <double*>items_of(network.slopes),
+        <double*>items_of(network.ends), <double*>items_of(network.lower),
+        network.flow_epsilon, network.slope_epsilon,
+    )
+
+
+def find_fault(network):
+    cdef pwlnet_network view = view_of(network)
+    cdef pwlnet_fault fault
+    if pwlnet_validate_network(&view, &fault) == PWLNET_OK:
+        return None
+    return fault.message.decode(), fault.arc if fault.arc >= 0 else None, fault.node if fault.node >= 0 else None
+
+
+cdef class Listener:
+    cdef object callback, error
+
+
+cdef int listen(const pwlnet_progress* progress, void* data) noexcept with gil:
+    cdef Listener listener = <Listener>data
+    try:
+        PyErr_CheckSignals()
+        return listener.callback is not None and bool(listener.callback(progress[0]))
+    except BaseException as error:
+        listener.error = error
+        return True
+
+
+cdef object copy_of(const void* items, Py_ssize_t size, kind):
+    return np.frombuffer(PyByteArray_FromStringAndSize(<char*>items, size), kind) if items else None
+
+
+cdef dict unpack(const pwlnet_result* result, const pwlnet_network* network):
+    return {
+        "status": result.status,
+        "method": result.method,
+        "recovered": result.recovered != 0,
+        "iterations": result.iterations,
+        "cg_steps": result.cg_steps,
+        "pivots": result.pivots,
+        "seconds": result.seconds,
+        "objective": result.objective,
+        "flow": copy_of(result.flow, network.arcs * sizeof(double), np.float64),
+        "potential": copy_of(result.potential, network.nodes * sizeof(double), np.float64),
+        "cut": copy_of(result.cut, result.cut_size * sizeof(int32_t), np.int32),
+        "cut_side": result.cut_side,
+        "shortfall": result.shortfall,
+        "cycle": copy_of(result.cycle, result.cycle_size * sizeof(int32_t), np.int32),
+        "cycle_direction": copy_of(result.cycle_direction, result.cycle_size, np.int8),
+        "history": [result.history[row] for row in range(result.history_size)],
+    }
+
+
+def run(
+    network, *, method, preconditioner, bint crossover, threads, seed, tol, max_iterations, time_limit,
+    primal_limit, dual_limit, start, callback, bint portable=False, failing_allocation=0,
+):
+    cdef pwlnet_network view = view_of(network)
+    cdef pwlnet_options options
+    cdef Listener listener = Listener.__new__(Listener)
+    driver.default_options(&options)
+    options.method, options.preconditioner, options.crossover = method, preconditioner, crossover
+    options.threads, options.seed, options.tol, options.portable = threads, seed, tol, portable
+    options.max_iterations, options.time_limit = max_iterations, time_limit
+    options.primal_limit, options.dual_limit = primal_limit, dual_limit
+    if start is not None:
+        options.warm_flow, options.warm_potential = <double*>items_of(start[0]), <double*>items_of(start[1])
+    listener.callback = callback
+    options.callback, options.callback_data = listen, <void*>listener
+
+    cdef pwlnet_solver* solver = driver.create_solver()
+    if not solver:
+        raise MemoryError
+    try:
+        if failing_allocation:
+            driver.fail_allocation(solver, failing_allocation)
+        with nogil:
+            error = driver.solve(solver, &view, &options)
+        if listener.error is not None:
+            raise listener.error
+        if error != PWLNET_OK:
+            raise (MemoryError if error == PWLNET_ERROR_MEMORY else ValueError)(driver.message_of(solver).decode())
+        return unpack(driver.result_of(solver), &view)
+    finally:
+        driver.destroy_solver(solver)

@@ -1,0 +1,134 @@
+"""The outcome of a solve."""
+
+from __future__ import annotations
+
+import enum
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from . import proofs
+from ._arrays import Floats, Indices
+from .errors import ProofError
+from .infeasibility import Infeasibility
+from .network import Network
+from .progress import Progress
+
+METHODS = ("auto", "ipm", "simplex", "paper")  # in the order of pwlnet.h, like Status
+INEXACT_MARGIN = 100  # an interior point is verified to this many times the tol that it met
+
+
+class Status(str, enum.Enum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    ITERATION_LIMIT = "iteration_limit"
+    TIME_LIMIT = "time_limit"
+    STOPPED = "stopped"
+    STALLED = "stalled"
+    PRIMAL_LIMIT = "primal_limit"
+    DUAL_LIMIT = "dual_limit"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+_STATUSES = tuple(Status)
+
+
+@dataclass(eq=False, repr=False)
+class Solution:
+    """Unless the status is optimal, `objective`, `flow` and `potential` are NaN."""
+
+    network: Network
+    status: Status
+    objective: float
+    flow: Floats
+    potential: Floats
+    method: str = "simplex"  # the one that ran
+    iterations: int = 0
+    cg_steps: int = 0
+    pivots: int = 0
+    seconds: float = 0.0
+    recovered: bool = False  # the interior point stalled and the simplex finished
+    tol: float = 0.0  # what an interior point without crossover met; 0 for an exact answer
+    history: list[Progress] = field(default_factory=list)
+    infeasibility: Infeasibility | None = None
+    cycle: list[tuple[int, int]] | None = None  # (arc, 1 or -1) in the order of travel
+    feasible_flow: Floats | None = None  # if unbounded
+
+    @classmethod
+    def decode(cls, network: Network, result: dict[str, Any], tol: float) -> Solution:
+        """From the fields of a pwlnet_result."""
+        status, method = _STATUSES[result["status"]], METHODS[result["method"]]
+        optimal = status is Status.OPTIMAL
+        solution = cls(
+            network,
+            status,
+            result["objective"] + network.constant,
+            result["flow"] if optimal else np.full(network.num_arcs, np.nan),
+            result["potential"] if optimal else np.full(network.num_nodes, np.nan),
+            method,
+            result["iterations"],
+            result["cg_steps"],
+            result["pivots"],
+            result["seconds"],
+            result["recovered"],
+            0.0 if method == "simplex" else tol,
+            [Progress.decode(row, network.constant) for row in result["history"]],
+        )
+        if status is Status.INFEASIBLE:
+            proof = result["cut"], result["cut_side"], result["shortfall"], result["flow"]
+            solution.infeasibility = Infeasibility(network, *proof)
+        elif status is Status.UNBOUNDED:
+            solution.cycle = list(zip(result["cycle"].tolist(), result["cycle_direction"].tolist(), strict=True))
+            solution.feasible_flow = result["flow"]
+        return solution
+
+    @property
+    def cut(self) -> Indices | None:
+        """The nodes that prove the network infeasible."""
+        return None if self.infeasibility is None else self.infeasibility.nodes
+
+    @property
+    def marginal_cost(self) -> Floats:
+        """potential[head] - potential[tail]: what one more unit between an arc's ends is worth."""
+        return self.potential[self.network.head] - self.potential[self.network.tail]
+
+    @property
+    def shadow_price(self) -> Floats:
+        """What one more unit of each arc's capacity, at its last slope, would save at most."""
+        return np.maximum(self.marginal_cost - self.network.slopes[self.network.offsets[1:] - 1], 0)
+
+    @property
+    def dual_bound(self) -> float:
+        """The cost below which, by the potentials, no flow can go."""
+        return proofs.dual_bound(self.network, self.flow, self.potential, INEXACT_MARGIN * self.tol)
+
+    def verify(self) -> bool:
+        """Check the verdict against the network's own data. Returns True, or raises ProofError."""
+        if self.status == Status.OPTIMAL:
+            proofs.check_optimal(self.network, self.flow, self.potential, self.objective, INEXACT_MARGIN * self.tol)
+        elif self.status == Status.INFEASIBLE and self.infeasibility is not None:
+            proofs.check_cut(self.network, self.infeasibility.nodes, self.infeasibility.side)
+        elif self.status == Status.UNBOUNDED and self.cycle is not None and self.feasible_flow is not None:
+            proofs.check_feasible(self.network, self.feasible_flow)
+            proofs.check_cycle(self.network, self.cycle)
+        else:
+            raise ProofError(f"this solution, with status {self.status}, carries no proof")
+        return True
+
+    def __str__(self) -> str:
+        if self.infeasibility is not None:
+            return f"infeasible: {self.infeasibility}"
+        if self.cycle is not None:
+            arcs = [self.network.arc_label(arc) + (" backwards" if way < 0 else "") for arc, way in self.cycle]
+            return f"unbounded: flow can circle at a gain without limit over arcs {proofs.listed(arcs)}"
+        cost = f", cost {self.objective:.12g}" if self.status == Status.OPTIMAL else ""
+        rescue = "; the interior point stalled and the simplex finished" if self.recovered else ""
+        work = f"{self.method}: {self.iterations:,} iterations, {self.pivots:,} pivots, {self.seconds:.3g} s"
+        return f"{self.status}{cost} ({work}{rescue})"
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self}>"

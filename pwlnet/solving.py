@@ -1,0 +1,94 @@
+"""The call that solves a network."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Floats
+from ._core.binding import run
+from .network import Network
+from .progress import HEADING, PRECONDITIONERS, Progress
+from .solution import METHODS, Solution, Status
+
+
+def _code(name: str, value: str, choices: tuple[str, ...]) -> int:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return choices.index(value)
+
+
+def _count(name: str, value: int | None, least: int, default: int) -> int:
+    if value is None:
+        return default
+    if not isinstance(value, int | np.integer) or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return min(int(value), 2**31 - 1)
+
+
+def _start(network: Network, previous: Solution) -> tuple[Floats, Floats] | None:
+    if not isinstance(previous, Solution):
+        raise TypeError(f"warm_start must be a Solution, not {type(previous).__name__}")
+    old = previous.network
+    if (old.num_nodes, old.num_arcs) != (network.num_nodes, network.num_arcs):
+        raise ValueError(f"the warm start is from another topology: {old!r}, not {network!r}")
+    if old.tail is not network.tail or old.head is not network.head:
+        moved = (old.tail != network.tail) | (old.head != network.head)
+        if moved.any():
+            arc = network.arc_label(int(moved.argmax()))
+            raise ValueError(f"the warm start is from another topology: arc {arc} joins other nodes there")
+    if previous.status != Status.OPTIMAL:
+        return None
+    flow, potential = (np.ascontiguousarray(a, float) for a in (previous.flow, previous.potential))
+    if flow.shape != network.tail.shape or potential.shape != network.supply.shape:
+        raise ValueError("the warm start's flow or potential does not fit its network")
+    return flow, potential
+
+
+def solve(
+    network: Network,
+    method: str = "auto",
+    crossover: bool = True,
+    tol: float = 1e-8,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    warm_start: Solution | None = None,
+    callback: Callable[[Progress], object] | None = None,
+    verbose: bool = False,
+    *,
+    preconditioner: str = "auto",
+    seed: int = 0,
+    primal_limit: float = -math.inf,
+    dual_limit: float = math.inf,
+) -> Solution:
+    """Find the cheapest flow, or a proof that there is none. docs/api.md explains the options."""
+    if not isinstance(network, Network):
+        raise TypeError(f"solve takes a Network, not {type(network).__name__}")
+
+    def listen(row: dict[str, Any]) -> object:
+        progress = Progress.decode(row, network.constant)
+        if verbose and progress.event == "iteration":
+            print(f"{HEADING}\n{progress}" if progress.iterations == 1 else progress, flush=True)
+        return callback is not None and callback(progress)
+
+    result = run(
+        network,
+        method=_code("method", method, METHODS),
+        preconditioner=_code("preconditioner", preconditioner, PRECONDITIONERS),
+        crossover=crossover,
+        threads=_count("threads", threads, 1, 0),
+        seed=seed,
+        tol=tol,
+        max_iterations=_count("max_iterations", max_iterations, 0, -1),
+        time_limit=math.inf if time_limit is None else time_limit,
+        primal_limit=primal_limit - network.constant,
+        dual_limit=dual_limit - network.constant,
+        start=None if warm_start is None else _start(network, warm_start),
+        callback=listen if verbose or callback is not None else None,
+    )
+    solution = Solution.decode(network, result, 0.0 if crossover else tol)
+    if verbose:
+        print(solution)
+    return solution
