@@ -51,7 +51,7 @@ class Build(build_ext):
         openmp = self.openmp_flags()
         msvc = self.compiler.compiler_type == "msvc"
         # Contraction would break compensated sums, and make answers depend on the processor.
-        flags = ["/std:c11"] if msvc else ["-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+        flags = ["/std:c11"] if msvc else ["-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden"]
         if CHECKED:
             flags.append("-DPWLNET_CHECKED")
         elif not msvc:

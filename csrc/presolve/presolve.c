@@ -156,8 +156,9 @@ void pwlnet_presolve_restore(pwlnet_presolve *presolve, const double *model_flow
         largest = fabs(model_flow[arc]) > largest ? fabs(model_flow[arc]) : largest;
     for (int32_t arc = 0; arc < presolve->model.arcs; arc++) {
         int32_t first = presolve->first_member[arc];
-        if (presolve->next_member[first] < 0)
-            presolve->flow[first] = model_flow[arc];
+        const pwlnet_curve *curve = &presolve->model.curve[arc];
+        if (presolve->next_member[first] < 0) /* an interior point may be out of bounds by rounding */
+            presolve->flow[first] = pwlnet_clip(model_flow[arc], curve->lower, curve->ends[curve->count - 1]);
         else
             pwlnet_split_parallel(presolve, arc, model_flow[arc], PWLNET_FAR * largest);
     }

@@ -1,0 +1,21 @@
+from pwlnet._core.structures cimport pwlnet_arena
+from pwlnet._ipm.iterate cimport pwlnet_iterate
+from pwlnet._linalg.pcg cimport System
+from pwlnet._linalg.preconditioner cimport Settings
+
+
+cdef struct Newton:
+    pwlnet_iterate* point
+    System system
+    double* imbalance  # [nodes] outflow - inflow - supply, the paper's b - Ax
+    double imbalance_norm, worst_imbalance  # its 2-norm and its largest magnitude
+    double imbalance_cost  # at the present potentials
+    double* rhs  # [nodes]
+    double* step  # [nodes] of the potentials
+
+cdef void init_newton(Newton* self, pwlnet_iterate* point, Settings settings, pwlnet_arena* arena) noexcept nogil
+cdef void find_imbalance(Newton* self) noexcept nogil
+# The affine direction, into point.predicted.
+cdef void predict(Newton* self, double relative, double absolute) noexcept nogil
+# The direction for point.mu and point.second_order, into point.change; `step` is the first guess.
+cdef void correct(Newton* self, double relative, double absolute) noexcept nogil

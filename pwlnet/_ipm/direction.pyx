@@ -1,0 +1,76 @@
+"""The Newton direction, reduced to the potentials.
+
+An arc's flow changes by weight * (change of tension) + pull, with the terms of its intervals summed
+into one weight and one pull. Conservation then reads  A diag(weight) A' step = imbalance - A pull.
+"""
+from libc.math cimport fabs, sqrt
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy, memset
+
+from pwlnet._core.structures cimport pwlnet_arena, pwlnet_arena_zeros
+from pwlnet._core.views cimport doubles, indices, take_doubles
+from pwlnet._ipm.iterate cimport pwlnet_iterate
+from pwlnet._linalg.graph cimport Graph
+from pwlnet._linalg.pcg cimport init_system, route_residual, solve_system
+from pwlnet._linalg.preconditioner cimport Settings
+
+
+cdef void init_newton(Newton* self, pwlnet_iterate* point, Settings settings, pwlnet_arena* arena) noexcept nogil:
+    self.point = point
+    self.imbalance, self.rhs = take_doubles(arena, point.nodes), take_doubles(arena, point.nodes)
+    self.step = <double*>pwlnet_arena_zeros(arena, point.nodes, sizeof(double))
+    init_system(
+        &self.system, Graph(point.nodes, point.arcs, point.tail, point.head, point.weight, NULL), settings, arena
+    )
+
+
+cdef void add_outflow(const pwlnet_iterate* point, const double[::1] flow, double[::1] total) noexcept nogil:
+    cdef int32_t[::1] tail = indices(point.tail, point.arcs), head = indices(point.head, point.arcs)
+    cdef Py_ssize_t j
+    for j in range(flow.shape[0]):
+        total[tail[j]] += flow[j]
+        total[head[j]] -= flow[j]
+
+
+cdef void find_imbalance(Newton* self) noexcept nogil:
+    cdef pwlnet_iterate* point = self.point
+    cdef double[::1] imbalance = doubles(self.imbalance, point.nodes)
+    cdef double squares = 0, worst = 0, cost = 0
+    cdef Py_ssize_t v
+    for v in range(point.nodes):
+        imbalance[v] = -point.supply[v]
+    add_outflow(point, doubles(point.flow, point.arcs), imbalance)
+    for v in range(point.nodes):
+        squares += imbalance[v] * imbalance[v]
+        worst = max(worst, fabs(imbalance[v]))
+        cost += imbalance[v] * point.potential[v]
+    self.imbalance_norm, self.worst_imbalance, self.imbalance_cost = sqrt(squares), worst, cost
+
+
+cdef void solve_potentials(Newton* self, const double[::1] pull, double relative, double absolute) noexcept nogil:
+    cdef Py_ssize_t nodes = self.point.nodes
+    memcpy(self.rhs, self.imbalance, nodes * sizeof(double))
+    add_outflow(self.point, pull, doubles(self.rhs, nodes))
+    solve_system(&self.system, doubles(self.rhs, nodes), doubles(self.step, nodes), relative, absolute)
+
+
+cdef void predict(Newton* self, double relative, double absolute) noexcept nogil:
+    cdef pwlnet_iterate* point = self.point
+    cdef double[::1] predicted = doubles(point.predicted, point.arcs), step = doubles(self.step, point.nodes)
+    cdef Py_ssize_t j
+    solve_potentials(self, doubles(point.drift, point.arcs), relative, absolute)
+    for j in range(point.arcs):
+        predicted[j] = step[point.head[j]] - step[point.tail[j]]
+
+
+cdef void correct(Newton* self, double relative, double absolute) noexcept nogil:
+    cdef pwlnet_iterate* point = self.point
+    cdef double[::1] change = doubles(point.change, point.arcs), step = doubles(self.step, point.nodes)
+    cdef Py_ssize_t j
+    for j in range(point.arcs):  # the pull
+        change[j] = point.drift[j] + point.mu * point.centring[j] + point.second_order * point.curvature[j]
+    solve_potentials(self, change, relative, absolute)
+    memset(point.change, 0, point.arcs * sizeof(double))
+    route_residual(&self.system, change)  # so that the step conserves flow, however early CG stopped
+    for j in range(point.arcs):
+        change[j] = change[j] / point.weight[j] + step[point.head[j]] - step[point.tail[j]]

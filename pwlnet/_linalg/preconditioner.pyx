@@ -1,0 +1,62 @@
+"""The four preconditioners behind update and apply, and the ladder between them."""
+from libc.limits cimport INT_MAX
+from libc.math cimport sqrt
+
+from pwlnet._core.public cimport (
+    PWLNET_ADAPTIVE, PWLNET_CHOLESKY, PWLNET_DIAGONAL, PWLNET_TREE, PWLNET_TREE_DIAGONAL,
+)
+from pwlnet._core.structures cimport pwlnet_arena
+from pwlnet._core.views cimport take_doubles
+from pwlnet._linalg.cholesky cimport factor_cholesky, init_cholesky, solve_cholesky
+from pwlnet._linalg.graph cimport Graph
+from pwlnet._linalg.tree cimport factor_forest, init_forest, solve_forest, span
+
+cdef enum:  # CG steps in one solve after which the next preconditioner is the cheaper
+    DIAGONAL_PATIENCE = 12
+    TREE_PATIENCE = 50
+
+
+cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil:
+    self.settings = settings
+    self.kind = PWLNET_DIAGONAL if settings.preconditioner == PWLNET_ADAPTIVE else settings.preconditioner
+    self.diagonal = take_doubles(arena, graph.nodes)
+    init_forest(&self.forest, graph, settings.paper, arena)
+    init_cholesky(&self.cholesky, graph, settings.seed, arena)
+
+
+cdef void update(Preconditioner* self, const Graph* graph) noexcept nogil:
+    self.settings.monitor.progress.preconditioner = self.kind
+    self.spanned = self.kind == PWLNET_TREE or self.kind == PWLNET_TREE_DIAGONAL
+    if self.spanned:
+        span(&self.forest, graph)
+        factor_forest(&self.forest, graph, self.kind == PWLNET_TREE_DIAGONAL)
+    elif self.kind == PWLNET_CHOLESKY:
+        factor_cholesky(&self.cholesky, graph, self.settings.monitor)
+
+
+cdef void apply(const Preconditioner* self, const double[::1] rhs, double[::1] x) noexcept nogil:
+    cdef Py_ssize_t v
+    if self.kind == PWLNET_DIAGONAL:
+        for v in range(rhs.shape[0]):
+            x[v] = rhs[v] / self.diagonal[v] if self.diagonal[v] > 0 else 0
+    elif self.kind == PWLNET_CHOLESKY:
+        solve_cholesky(&self.cholesky, rhs, x)
+    else:
+        solve_forest(&self.forest, rhs, x)
+
+
+cdef int patience(const Preconditioner* self, const Graph* graph) noexcept nogil:
+    """The steps that one solve may take before `escalate` is due. The paper's method has PDNET's rule."""
+    if self.settings.preconditioner != PWLNET_ADAPTIVE:
+        return INT_MAX
+    if self.kind == PWLNET_DIAGONAL:
+        return <int>(sqrt(graph.nodes) / 4) + 1 if self.settings.paper else DIAGONAL_PATIENCE
+    return TREE_PATIENCE if self.kind == PWLNET_TREE_DIAGONAL else INT_MAX
+
+
+cdef void escalate(Preconditioner* self, const Graph* graph) noexcept nogil:
+    if self.kind == PWLNET_DIAGONAL:
+        self.kind = PWLNET_TREE if self.settings.paper else PWLNET_TREE_DIAGONAL
+    else:
+        self.kind = PWLNET_CHOLESKY
+    update(self, graph)
