@@ -1,8 +1,8 @@
-"""The errors that pwlnet raises."""
+"""The exceptions of pwlnet. How a solve ended is a status, never an exception."""
 
 
 class InvalidNetwork(ValueError):
-    """The data describe no network. `arc` or `node` holds the index at fault, if there is one."""
+    """The data is not a convex network. `arc` and `node` give the place, or are None."""
 
     def __init__(self, message: str, arc: int | None = None, node: int | None = None) -> None:
         super().__init__(message)
@@ -11,8 +11,8 @@ class InvalidNetwork(ValueError):
 
 
 class FormatError(ValueError):
-    """A file cannot be read."""
+    """A file or table cannot be read or written as a network."""
 
 
-class ProofError(ValueError):
-    """A solution does not prove what it claims."""
+class ProofError(Exception):
+    """A certificate does not prove its verdict."""
