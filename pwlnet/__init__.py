@@ -1,6 +1,21 @@
 """Minimum-cost network flow with convex piecewise-linear arc costs."""
 
-from pwlnet.errors import FormatError, InvalidNetwork, ProofError
-from pwlnet.network import Network
+from .errors import FormatError, InvalidNetwork, ProofError
+from .infeasibility import Infeasibility
+from .network import Network
+from .progress import Progress
+from .solution import Solution, Status
+from .solving import solve
 
-__all__ = ["FormatError", "InvalidNetwork", "Network", "ProofError"]
+__version__ = "0.1.0"
+__all__ = [
+    "FormatError",
+    "Infeasibility",
+    "InvalidNetwork",
+    "Network",
+    "Progress",
+    "ProofError",
+    "Solution",
+    "Status",
+    "solve",
+]

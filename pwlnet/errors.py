@@ -1,8 +1,8 @@
-"""The exceptions of pwlnet. How a solve ended is a status, never an exception."""
+"""The errors that pwlnet raises."""
 
 
 class InvalidNetwork(ValueError):
-    """The data is not a convex network. `arc` and `node` give the place, or are None."""
+    """The data describe no network. `arc` or `node` holds the index at fault, if there is one."""
 
     def __init__(self, message: str, arc: int | None = None, node: int | None = None) -> None:
         super().__init__(message)
@@ -11,8 +11,8 @@ class InvalidNetwork(ValueError):
 
 
 class FormatError(ValueError):
-    """A file or table cannot be read or written as a network."""
+    """A file cannot be read."""
 
 
-class ProofError(Exception):
-    """A certificate does not prove its verdict."""
+class ProofError(ValueError):
+    """A solution does not prove what it claims."""
