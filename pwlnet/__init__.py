@@ -1,6 +1,7 @@
 """Minimum-cost network flow with convex piecewise-linear arc costs."""
 
 from .errors import FormatError, InvalidNetwork, ProofError
+from .formats import read, read_solution, write
 from .infeasibility import Infeasibility
 from .network import Network
 from .progress import Progress
@@ -17,5 +18,8 @@ __all__ = [
     "ProofError",
     "Solution",
     "Status",
+    "read",
+    "read_solution",
     "solve",
+    "write",
 ]

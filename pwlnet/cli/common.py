@@ -1,0 +1,50 @@
+"""What the subcommands share."""
+
+import enum
+import json
+import math
+import os
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from ..formats import read
+from ..network import Network
+
+
+class Exit(enum.IntEnum):
+    SUCCESS = 0
+    CHECK_FAILED = 1
+    BAD_INPUT = 2  # as argparse has it
+    INFEASIBLE = 3
+    UNBOUNDED = 4
+    UNFINISHED = 5
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141
+
+
+def add_network_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a network: .min, .json, .npz, .csv, .tsv or .xlsx")
+    tables = parser.add_argument_group("tables")
+    tables.add_argument("--nodes", metavar="FILE", help="the table of supplies or demands")
+    tables.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    tables.add_argument("--ignore", action="append", default=[], metavar="COLUMN", help="leave a column out")
+
+
+def read_network(arguments: Namespace) -> Network:
+    return read(arguments.file, arguments.nodes, decimal=arguments.decimal, ignore=arguments.ignore)
+
+
+def protect_input(arguments: Namespace, output: str) -> None:
+    for source in filter(None, (arguments.file, arguments.nodes)):
+        if os.path.exists(output) and os.path.samefile(source, output):
+            raise ValueError(f"{output}: the output would replace the input")
+
+
+def size_of(network: Network) -> str:
+    return f"{network.num_nodes:,} nodes, {network.num_arcs:,} arcs, {network.num_intervals:,} intervals"
+
+
+def print_json(report: dict[str, Any]) -> None:
+    """NaN, which JSON lacks, becomes null."""
+    missing = {key: None for key, value in report.items() if isinstance(value, float) and not math.isfinite(value)}
+    print(json.dumps(report | missing, default=str))

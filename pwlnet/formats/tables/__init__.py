@@ -1,0 +1,1 @@
+"""CSV and xlsx tables: one of arcs and one of nodes."""

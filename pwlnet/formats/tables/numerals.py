@@ -1,0 +1,64 @@
+"""Numbers as people type them."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from ...errors import FormatError
+from ..source import quoted
+
+_SPACES = "   '’"
+_CURRENCY = re.compile(r"R\$ ?|[$€£¥] ?| [$€£¥]")
+_INFINITIES = ("inf", "infinity", "infinite", "∞", "unlimited", "unbounded", "no limit")
+_TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a fraction, or thousands
+
+
+def _grammar(mark: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_SPACES}]\d{{3}})+)"
+    return re.compile(rf"[-+]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_TO_PYTHON = {".": str.maketrans("", "", "," + _SPACES), ",": str.maketrans(",", ".", "." + _SPACES)}
+
+
+def _bare(text: str) -> str:
+    """Without a currency sign, and with a plain minus for a dash or an accountant's brackets."""
+    text = _CURRENCY.sub("", text.removeprefix("'")).replace("−", "-").replace("–", "-")
+    return "-" + text[1:-1] if text.startswith("(") and text.endswith(")") else text
+
+
+def decimal_mark(cells: Iterable[Any]) -> str | None:
+    """The mark that the first number with only one reading uses."""
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            marks = [mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(_bare(cell))]
+            if len(marks) == 1:
+                return marks[0]
+    return None
+
+
+def unambiguous(value: Any) -> Any:
+    """A number to write: 1.234 as 1.2340, which nobody reads as over a thousand."""
+    return f"{value}0" if isinstance(value, float) and _TWO_WAYS.fullmatch(str(value)) else value
+
+
+def parse(cell: Any, mark: str | None, point_is_decimal: bool) -> float:
+    """Without a known `mark`, 1,234 is refused, and so is 1.234 unless `point_is_decimal`."""
+    if not isinstance(cell, str) or (cell.isascii() and cell.isdigit()):
+        return float(str(cell))
+    text = _bare(cell)
+    if mark is None and _TWO_WAYS.fullmatch(text) and not (point_is_decimal and "." in text):
+        raise FormatError(
+            f"{quoted(cell)} may have a decimal mark or a thousands separator; "
+            "give the decimal mark with --decimal (decimal= in Python)"
+        )
+    if _GRAMMARS[mark or "."].fullmatch(text):
+        return float(text.translate(_TO_PYTHON[mark or "."]))
+    if text.casefold().lstrip("+-") in _INFINITIES:
+        return -math.inf if text.startswith("-") else math.inf
+    if any(grammar.fullmatch(text) for grammar in _GRAMMARS.values()):
+        raise FormatError(f"{quoted(cell)} does not use {mark!r}, the decimal mark of this table")
+    hint = "; open and save the workbook to calculate it" if text.startswith("=") else ""
+    raise FormatError(f"{quoted(cell)} is not a number{hint}")
