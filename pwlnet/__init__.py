@@ -1,5 +1,6 @@
 """Minimum-cost network flow with convex piecewise-linear arc costs."""
 
+from . import generate
 from .errors import FormatError, InvalidNetwork, ProofError
 from .formats import read, read_solution, write
 from .infeasibility import Infeasibility
@@ -18,6 +19,7 @@ __all__ = [
     "ProofError",
     "Solution",
     "Status",
+    "generate",
     "read",
     "read_solution",
     "solve",

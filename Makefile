@@ -1,0 +1,46 @@
+# Every target sets up what it needs in .venv. Python 3.10 or later and a C compiler must be there.
+PYTHON ?= python3
+TESTS ?= tests
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
+COMPILED := $(shell find csrc pwlnet -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd')
+SANITIZED := $(CURDIR)/build/sanitize
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=undefined
+
+.PHONY: demo test lint sanitize clean
+
+demo: .venv/pwlnet.stamp
+	$(BIN)/python examples/first_network.py
+
+test: .venv/pwlnet.stamp .venv/group-test.stamp
+	$(BIN)/pytest -q $(TESTS)
+
+lint: .venv/group-test.stamp .venv/group-lint.stamp
+	$(BIN)/ruff check .
+	$(BIN)/cython-lint pwlnet examples
+	$(BIN)/mypy
+
+# Needs GCC. Python itself is not instrumented, so the runtime is preloaded and its leak report is off.
+sanitize: .venv/pwlnet.stamp .venv/group-test.stamp
+	PWLNET_CHECKED=1 CFLAGS="$(SANITIZERS) -g1 -fno-omit-frame-pointer" LDFLAGS="$(SANITIZERS)" \
+	    $(BIN)/python setup.py -q build --build-base $(SANITIZED) --build-lib $(SANITIZED)/lib
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
+	    ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONPATH=$(SANITIZED)/lib \
+	    $(BIN)/pytest -q --capture=sys $(TESTS)
+
+clean:
+	rm -rf .venv build dist *.egg-info
+	find pwlnet -name '*.so' -delete
+
+.venv/pip.stamp:
+	$(PYTHON) -m venv .venv
+	$(PIP) 'pip>=25.1'
+	touch $@
+
+.venv/group-%.stamp: pyproject.toml .venv/pip.stamp
+	$(PIP) --group $*
+	touch $@
+
+.venv/pwlnet.stamp: .venv/group-build.stamp setup.py $(COMPILED)
+	$(PIP) --no-build-isolation --editable .
+	touch $@
