@@ -1,9 +1,14 @@
 """Minimum-cost network flow with convex piecewise-linear arc costs."""
 
 from . import generate
+from ._outside import OUTSIDE
+from .curve import Curve
 from .errors import FormatError, InvalidNetwork, ProofError
 from .formats import read, read_solution, write
+from .frames import from_frames, to_frames
+from .graphs import from_networkx, to_networkx
 from .infeasibility import Infeasibility
+from .model import Model
 from .network import Network
 from .progress import Progress
 from .solution import Solution, Status
@@ -11,17 +16,24 @@ from .solving import solve
 
 __version__ = "0.1.0"
 __all__ = [
+    "OUTSIDE",
+    "Curve",
     "FormatError",
     "Infeasibility",
     "InvalidNetwork",
+    "Model",
     "Network",
     "Progress",
     "ProofError",
     "Solution",
     "Status",
+    "from_frames",
+    "from_networkx",
     "generate",
     "read",
     "read_solution",
     "solve",
+    "to_frames",
+    "to_networkx",
     "write",
 ]
