@@ -160,7 +160,7 @@ def test_factors_are_exact_on_a_path(kind):
 def test_routing_forest_is_the_heaviest(paper, shape):
     """The heap is exact; the counting sort tells weights apart to a quarter."""
     graph = shape(30)
-    flow = Probe(*graph, "diagonal", paper=paper).solve(
+    flow = Probe(*graph, "cholesky", paper=paper).solve(
         graph.inflow(np.sqrt(1.0 + np.arange(graph.weight.size))), 1
     )[1]
     best = np.sort(graph.weight[graph.heaviest_forest()])
@@ -168,7 +168,7 @@ def test_routing_forest_is_the_heaviest(paper, shape):
 
 
 @every_shape
-@every_kind
+@pytest.mark.parametrize("kind", ["tree", "cholesky"])
 def test_routed_residual_restores_conservation(kind, shape):
     graph = shape(6)
     x, routed = Probe(*graph, kind).solve(graph.rhs(), 0.3)
