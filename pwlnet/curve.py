@@ -112,7 +112,7 @@ class Curve:
                 raise InvalidNetwork(
                     f"the curve is not convex at flow {middle[0]:.12g}: its slope falls from "
                     f"{_slope(left, middle):.12g} to {_slope(middle, right):.12g}; "
-                    "pass envelope=True for its convex envelope"
+                    "pass envelope=True to Curve.points for its convex envelope"
                 )
         return cls._through(_lower_hull(given))
 

@@ -82,21 +82,23 @@ def network(
         xy[shown] = np.reshape([positions[name] for name in names if name is not OUTSIDE], (-1, 2))
     ax = _axes(ax)
     _draw_arcs(ax, solution, xy, shown)
+    x, y = xy[shown].T
     style: dict[str, Any] = {"s": 420, "edgecolors": "#333333", "zorder": 3}
     optimal = solution.status == Status.OPTIMAL
     if optimal:
-        dots = ax.scatter(*xy[shown].T, c=solution.potential[shown], cmap="YlGnBu", **style)
+        dots = ax.scatter(x, y, c=solution.potential[shown], cmap="YlGnBu", **style)
         ax.figure.colorbar(dots, ax=ax, label="price", shrink=0.7)
     else:
         in_cut = np.isin(np.flatnonzero(shown), [] if solution.cut is None else solution.cut)
-        ax.scatter(*xy[shown].T, c=np.where(in_cut, RED, "white").tolist(), **style)
+        ax.scatter(x, y, c=np.where(in_cut, RED, "white").tolist(), **style)
     for node in np.flatnonzero(shown):
         supply = net.supply[node]
         notes = [f"price {_number(solution.potential[node])}"] if optimal else []
         notes += [f"{'supply' if supply > 0 else 'demand'} {_number(abs(supply))}"] if supply else []
         label = "\n".join([_text(names[node]), *notes])
         ax.annotate(label, xy[node], (0, -13), textcoords="offset points", va="top", **_label_style())
-    ax.margins(0.2)
+    ax.margins(0.15)
+    ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     ax.set_title(_headline(solution))
     return ax
