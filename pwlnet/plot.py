@@ -96,8 +96,9 @@ def network(
         notes = [f"price {_number(solution.potential[node])}"] if optimal else []
         notes += [f"{'supply' if supply > 0 else 'demand'} {_number(abs(supply))}"] if supply else []
         label = "\n".join([_text(names[node]), *notes])
-        ax.annotate(label, xy[node], (0, -13), textcoords="offset points", va="top", **_label_style())
-    ax.margins(0.15)
+        neighbours = np.append(net.head[inner & (net.tail == node)], net.tail[inner & (net.head == node)])
+        ax.annotate(label, xy[node], **_label_style() | _free_side(xy[neighbours] - xy[node]))
+    ax.margins(0.2)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     ax.set_title(_headline(solution))
@@ -107,6 +108,15 @@ def network(
 def _label_style() -> dict[str, Any]:
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
     return {"ha": "center", "fontsize": 8, "zorder": 4, "bbox": box}
+
+
+def _free_side(arcs: Floats) -> dict[str, Any]:
+    """Where a node's label is furthest from the directions of its arcs: below, left or right."""
+    sides = np.array([(0, -1), (-1, 0), (1, 0)])
+    angles = np.arctan2(arcs[:, 1], arcs[:, 0])
+    side = int((sides @ [np.cos(angles), np.sin(angles)]).max(axis=1, initial=0).argmin())
+    ha, va = (("center", "top"), ("right", "center"), ("left", "center"))[side]
+    return {"xytext": 14 * sides[side], "textcoords": "offset points", "ha": ha, "va": va}
 
 
 def _drawable(solution: Solution) -> bool:
