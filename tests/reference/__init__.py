@@ -1,0 +1,1 @@
+"""What the solvers are held to. Nothing here shares code with them."""
