@@ -1,0 +1,61 @@
+"""What the benchmarks share: a clock, a time limit, and Markdown tables."""
+
+import multiprocessing
+import time
+from pathlib import Path
+
+import pwlnet
+
+FIGURES = Path("build/benchmarks")
+ARRAYS = ("tail", "head", "supply", "offsets", "slopes", "ends", "lower")
+REPEAT_SECONDS = 1.0  # a run is repeated until this is spent
+MOST_REPEATS = 5
+
+
+def fastest(run):
+    """Return the least time that `run` took, and its result."""
+    times = []
+    while len(times) < MOST_REPEATS and sum(times) < REPEAT_SECONDS:
+        start = time.perf_counter()
+        result = run()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def arrays_of(network):
+    return {name: getattr(network, name) for name in ARRAYS}
+
+
+def time_solve(network, **options):
+    """Time pwlnet from arrays to an answer, validation included."""
+    arrays = arrays_of(network)
+    seconds, solution = fastest(lambda: pwlnet.solve(pwlnet.Network(**arrays), **options))
+    if solution.status != "optimal":
+        raise RuntimeError(f"pwlnet ended with {solution}")
+    return seconds, solution
+
+
+def in_fresh_process(function, *arguments, limit=None):
+    """Return the function's result, or None if it takes more than `limit` seconds."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(function, arguments).get(limit)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def print_row(*cells):
+    texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print("|", " | ".join(texts), "|", flush=True)
+
+
+def print_header(*titles):
+    print()
+    print_row(*titles)
+    print("|---|" + "--:|" * (len(titles) - 1))
+
+
+def save_figure(figure, path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=110, bbox_inches="tight")
+    print(f"\nDrew {path}")

@@ -1,0 +1,98 @@
+"""Measure how time and memory grow with size, what a warm start saves, and the cost of a tiny solve."""
+
+import argparse
+import math
+import resource
+import sys
+import timeit
+
+import numpy as np
+from measuring import arrays_of, in_fresh_process, print_header, print_row, time_solve
+
+import pwlnet
+from pwlnet import generate
+
+RSS_BYTES = 1 if sys.platform == "darwin" else 1024  # the unit of ru_maxrss
+TINY_SOLVES = 2000
+
+
+def solve_generated(family, arguments):
+    network = family(*arguments, seed=1)
+    seconds, solution = time_solve(network)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * RSS_BYTES
+    solution.verify()
+    return network.num_nodes, network.num_intervals, seconds, peak
+
+
+def growth(*sizes):
+    """The peak is the whole process's, so it counts Python and the generator too."""
+    print_header("Family", "Nodes", "Intervals", "Seconds", "Times the row above", "Peak MB")
+    for family, *steps in sizes:
+        before = None
+        for arguments in steps:
+            nodes, intervals, seconds, peak = in_fresh_process(solve_generated, family, arguments)
+            ratio = seconds / before if before else ""
+            print_row(family.__name__, f"{nodes:,}", f"{intervals:,}", seconds, ratio, round(peak / 1e6))
+            before = seconds
+
+
+def size(nodes):
+    steps = nodes // 10, nodes
+    growth(
+        (generate.random, *((count, 4 * count, 8) for count in steps)),
+        (generate.grid, *((math.isqrt(count), 8) for count in steps)),
+    )
+
+
+def intervals(nodes):
+    count = nodes // 100
+    growth((generate.random, *((count, 7 * count // 2, pieces) for pieces in (8, 64))))
+
+
+def shift_supplies(rng, solution, count):
+    """Take flow off some arcs in use, which changes the supplies at their ends and stays feasible."""
+    network = solution.network
+    spare = solution.flow - network.lower
+    arcs = rng.choice(np.flatnonzero(spare > 0), count // 2, replace=False)
+    amount, supply = np.ceil(spare[arcs] / 10), network.supply.copy()
+    np.subtract.at(supply, network.tail[arcs], amount)
+    np.add.at(supply, network.head[arcs], amount)
+    return network.replace(supply=supply)
+
+
+def warm(nodes):
+    network = generate.hydro(100, nodes // 1000, 8, seed=1)
+    previous, rng = pwlnet.solve(network), np.random.default_rng(1)
+    factor = np.where(rng.random(network.num_arcs) < 0.01, 1.1, 1.0).repeat(np.diff(network.offsets))
+    changes = {
+        "10 supplies": shift_supplies(rng, previous, 10),
+        "1% of supplies": shift_supplies(rng, previous, network.num_nodes // 100),
+        "1% of slopes": network.replace(slopes=factor * network.slopes),
+    }
+    print_header(f"Change to hydro, {network.num_nodes:,} nodes", "Cold seconds", "Warm seconds", "Cold / warm")
+    for name, changed in changes.items():
+        cold_seconds, _ = time_solve(changed)
+        warm_seconds, solution = time_solve(changed, warm_start=previous)
+        solution.verify()
+        print_row(name, cold_seconds, warm_seconds, cold_seconds / warm_seconds)
+
+
+def tiny(_nodes):
+    arrays = arrays_of(generate.random(5, 10, 3, seed=1))
+    runs = timeit.repeat(lambda: pwlnet.solve(pwlnet.Network(**arrays)), number=TINY_SOLVES)
+    print_header("Problem", "Microseconds from arrays to answer")
+    print_row("10 arcs, 30 intervals", 1e6 * min(runs) / TINY_SOLVES)
+
+
+def main():
+    parts = {part.__name__: part for part in (tiny, warm, intervals, size)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    parser.add_argument("--nodes", type=int, default=1_000_000, help="of the largest network")
+    options = parser.parse_args()
+    for name in options.only:
+        parts[name](options.nodes)
+
+
+if __name__ == "__main__":
+    main()
