@@ -160,9 +160,7 @@ def test_factors_are_exact_on_a_path(kind):
 def test_routing_forest_is_the_heaviest(paper, shape):
     """The heap is exact; the counting sort tells weights apart to a quarter."""
     graph = shape(30)
-    flow = Probe(*graph, "cholesky", paper=paper).solve(
-        graph.inflow(np.sqrt(1.0 + np.arange(graph.weight.size))), 1
-    )[1]
+    flow = Probe(*graph, "cholesky", paper=paper).solve(graph.inflow(np.sqrt(1.0 + np.arange(graph.weight.size))), 1)[1]
     best = np.sort(graph.weight[graph.heaviest_forest()])
     assert np.sort(graph.weight[flow != 0]) == pytest.approx(best, rel=0 if paper else 0.25, abs=0)
 
