@@ -22,6 +22,21 @@ static pwlnet_error refuse(pwlnet_fault *fault, int32_t arc, int32_t node, const
     return PWLNET_ERROR_NETWORK;
 }
 
+/* How far a slope over [start, end] may be off, relative to its size. The quotient loses more the
+ * narrower its interval is, but two thirds of the digits are always trusted. */
+static double slope_rounding(double start, double end, double epsilon)
+{
+    double least = fmax(SLOPE_ROUNDINGS * epsilon, WIDE_SLOPE_ROUNDINGS * DBL_EPSILON);
+    double magnified = SLOPE_ROUNDINGS * epsilon * fmax(fabs(start), fabs(end)) / (end - start);
+    return isfinite(magnified) ? fmax(least, fmin(magnified, cbrt(epsilon * epsilon))) : least;
+}
+
+/* Slopes near 0 carry the rounding of their arc's other slopes. A prohibitive one lends no more than 1. */
+static double slope_unit(const double *slopes, int count)
+{
+    return fmin(fmax(fabs(slopes[0]), fabs(slopes[count - 1])), 1);
+}
+
 static int is_plain(const double *slopes, const double *ends, int64_t count, double lower)
 {
     int plain = (lower <= ends[0]) & (fabs(lower) <= LARGEST || lower == -INFINITY) & (ends[0] >= -LARGEST)
@@ -39,7 +54,7 @@ static pwlnet_error check_curve(const pwlnet_network *network, int32_t j, pwlnet
     double start = network->lower[j], steepest = -INFINITY;
     if (is_plain(slopes, ends, count, start))
         return PWLNET_OK;
-    double dip = fmax(SLOPE_ROUNDINGS * network->slope_epsilon, WIDE_SLOPE_ROUNDINGS * DBL_EPSILON);
+    double dip = 0, unit = slope_unit(slopes, count);
     double fall = END_ROUNDINGS * fmax(network->flow_epsilon, DBL_EPSILON);
     if (!(start <= LARGEST))
         return refuse(fault, j, -1, "the lower bound is %g; it must be a number below 1e150, or -inf", start);
@@ -51,10 +66,11 @@ static pwlnet_error check_curve(const pwlnet_network *network, int32_t j, pwlnet
         if (start == INFINITY)
             return refuse(fault, j, -1, "interval %d ends at inf, which only the last one may", k - 1);
         if (ends[k] < start - fall * fabs(start))
-            return refuse(fault, j, -1, "interval %d ends at %.17g, below its start at %.17g (%s)", k, ends[k], start,
+            return refuse(fault, j, -1, "interval %d ends at %.16g, below its start at %.16g (%s)", k, ends[k], start,
                           k ? "ends are positions, not widths" : "the lower bound");
-        if (slopes[k] < steepest - dip * fabs(steepest))
-            return refuse(fault, j, -1, "the cost is not convex: the slope falls from %.17g to %.17g at interval %d",
+        dip = fmax(dip, slope_rounding(start, ends[k], fmax(network->slope_epsilon, DBL_EPSILON)));
+        if (slopes[k] < steepest - dip * fmax(fabs(steepest), unit))
+            return refuse(fault, j, -1, "the cost is not convex: the slope falls from %.15g to %.15g at interval %d",
                           steepest, slopes[k], k);
         start = fmax(start, ends[k]), steepest = fmax(steepest, slopes[k]);
     }

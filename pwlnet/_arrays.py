@@ -10,15 +10,16 @@ from .errors import InvalidNetwork
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 DOUBLE_EPSILON = float(np.finfo(float).eps)
+LONGEST = 2_000_000_000  # refused before it is copied; validation holds each count to its own limit
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
-    array.setflags(write=False)
-    return array
+    """A flat copy held in bytes, which can be neither resized nor made writable under a solve."""
+    return np.frombuffer(array.tobytes(), array.dtype)
 
 
 def numbers(name: str, values: ArrayLike, most_dimensions: int = 1) -> NDArray[Any]:
-    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+    if type(values) is not np.ndarray and isinstance(values, np.ndarray) and np.ma.is_masked(values):
         raise InvalidNetwork(f"{name} has masked entries")
     try:
         array = np.asarray(values)
@@ -28,6 +29,8 @@ def numbers(name: str, values: ArrayLike, most_dimensions: int = 1) -> NDArray[A
         raise InvalidNetwork(f"{name} is not an array of numbers: {error}") from None
     if array.dtype.kind not in "biuf":
         raise InvalidNetwork(f"{name} must hold real numbers, not {array.dtype}")
+    if array.size > LONGEST:
+        raise InvalidNetwork(f"{name} has {array.size:,} entries; no array may have over {LONGEST:,}")
     if not 1 <= array.ndim <= most_dimensions:
         raise InvalidNetwork(f"{name} cannot have {array.ndim} dimensions")
     return array
@@ -38,13 +41,14 @@ def floats(name: str, values: ArrayLike, most_dimensions: int = 1) -> tuple[Floa
     array = numbers(name, values, most_dimensions)
     narrow = array.dtype.kind == "f" and array.itemsize < 8
     epsilon = float(np.finfo(array.dtype).eps) if narrow else DOUBLE_EPSILON
-    return frozen(array.astype(np.float64, order="C")), epsilon
+    copy = frozen(array.astype(np.float64, copy=False))
+    return copy if array.ndim == 1 else copy.reshape(array.shape), epsilon
 
 
 def integers(name: str, values: ArrayLike, kind: type[np.integer[Any]]) -> NDArray[Any]:
     array = numbers(name, values)
     if array.dtype == kind:
-        return frozen(array.copy())
+        return frozen(array)
     if array.dtype.kind == "f":
         with np.errstate(invalid="ignore"):
             copy = array.astype(kind)
@@ -53,5 +57,5 @@ def integers(name: str, values: ArrayLike, kind: type[np.integer[Any]]) -> NDArr
     changed = copy != array
     if np.count_nonzero(changed):
         at = int(changed.argmax())
-        raise InvalidNetwork(f"arc {at}: {name} holds {array[at]}, which is not an index", arc=at)
+        raise InvalidNetwork(f"{name}[{at}] is {array[at]}, which is not an index", None if name == "offsets" else at)
     return frozen(copy)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 from collections.abc import Hashable, Iterable
 from typing import Any, NoReturn
 
@@ -14,6 +16,21 @@ from .errors import InvalidNetwork
 
 _ARRAYS = ("tail", "head", "supply", "offsets", "slopes", "ends", "lower")
 _FIELDS = (*_ARRAYS, "node_names", "arc_names", "constant")
+
+
+def _names(argument: str, names: Iterable[Hashable] | None) -> tuple[Hashable, ...] | None:
+    if names is None:
+        return None
+    if not isinstance(names, Iterable):
+        raise InvalidNetwork(f"{argument} must be a sequence, not {type(names).__name__}")
+    return tuple(names.tolist() if isinstance(names, np.ndarray) else names)
+
+
+def _constant(value: float) -> float:
+    with contextlib.suppress(TypeError, OverflowError):
+        if math.isfinite(value):
+            return float(value)
+    raise InvalidNetwork(f"the constant is {value!r}; it must be a finite number")
 
 
 class Network:
@@ -75,9 +92,9 @@ class Network:
                 state[name] = array.reshape(-1)
                 self._round_to("slope_epsilon" if name == "slopes" else "flow_epsilon", epsilon)
             elif name in ("node_names", "arc_names"):
-                state[name] = None if value is None else tuple(value)
+                state[name] = _names(name, value)
             elif name == "constant":
-                state[name] = float(value)
+                state[name] = _constant(value)
             elif value is None:
                 state[name] = None
             elif name == "offsets":
@@ -93,11 +110,15 @@ class Network:
         arcs = len(self.tail)
         if state["lower"] is None:
             state["lower"] = frozen(np.zeros(arcs))
-        if state["offsets"] is None:
-            rows, *pieces = shapes.pop() if shapes else self.slopes.shape
+        rows, *pieces = shapes.pop() if shapes else self.slopes.shape
+        if state["offsets"] is None or pieces:
             if rows != arcs:
-                raise InvalidNetwork(f"without offsets, slopes needs a row for each of {arcs} arcs, not {rows}")
-            state["offsets"] = frozen(np.arange(arcs + 1, dtype=np.int64) * (pieces[0] if pieces else 1))
+                raise InvalidNetwork(f"slopes and ends need offsets, or a row for each of {arcs} arcs, not {rows}")
+            offsets = np.arange(arcs + 1, dtype=np.int64) * (pieces[0] if pieces else 1)
+            if state["offsets"] is None:
+                state["offsets"] = frozen(offsets)
+            elif not np.array_equal(offsets, self.offsets):
+                raise InvalidNetwork(f"rows of {pieces[0]} intervals contradict the offsets; pass offsets=None")
         self._validate()
 
     def _round_to(self, name: str, epsilon: float) -> None:
@@ -118,8 +139,6 @@ class Network:
         ):
             if state[name] is not None and len(state[name]) != size:
                 raise InvalidNetwork(f"{name} has {len(state[name])} entries but needs {size}, {reason}")
-        if self.constant - self.constant != 0:
-            raise InvalidNetwork(f"the constant is {self.constant}; it must be finite")
         if fault := find_fault(self):
             message, arc, node = fault
             if arc is not None or node is not None:
@@ -200,6 +219,8 @@ class Network:
 
     def arc_costs(self, flow: ArrayLike) -> Floats:
         """The integral of each arc's slope from 0 to its flow, the outer slopes extended."""
+        if np.shape(flow) != self.tail.shape:
+            raise ValueError(f"the flow has shape {np.shape(flow)}, but there are {self.num_arcs} arcs")
         return np.add.reduceat(self.slopes * self._shares(flow), self.offsets[:-1])
 
     def cost(self, flow: ArrayLike) -> float:
@@ -210,7 +231,12 @@ class Network:
         """The delta method: the linear network with one arc for each interval, and the same optimum."""
         arc, _ = self.intervals()
         lower = self._shares(self.lower)
+        # Between two endless intervals, a dip by rounding would become a cycle that gains.
+        endless = np.flatnonzero(np.isinf(self.lower) & np.isinf(self.upper))
+        slopes, last = self.slopes.copy(), self.offsets[endless + 1] - 1
+        slopes[last] = np.maximum(slopes[last], slopes[self.offsets[endless]])
         return self.replace(
+            slopes=slopes,
             tail=self.tail[arc],
             head=self.head[arc],
             offsets=np.arange(self.num_intervals + 1),

@@ -53,6 +53,9 @@ def _regrets(network: Network, flow: Floats, potential: Floats, tol: float) -> t
     reduced = network.slopes - (at_head - at_tail)
     margin = max(EXACT, 16 * network.slope_epsilon) * np.abs(network.slopes)
     margin += max(POTENTIAL_ROUNDING, 4 * network.slope_epsilon) * (np.abs(at_head) + np.abs(at_tail))
+    dips = np.maximum(np.roll(network.slopes, 1) - network.slopes, 0)  # validation allows only rounding
+    dips[network.offsets[:-1]] = 0
+    margin += np.bincount(arc, dips, network.num_arcs)[arc]
     if tol:
         margin += tol * np.abs(at_head - at_tail).max(initial=0)
     unfilled = network.ends - np.maximum(starts, flow[arc])
@@ -94,11 +97,13 @@ def check_optimal(
         raise ProofError(f"at these potentials arc {network.arc_label(arc)} would gain from another flow")
 
 
-def check_cut(network: Network, nodes: Indices, side: int) -> None:
+def check_cut(network: Network, nodes: Indices, side: int, shortfall: float) -> None:
     crossing = side * border(network, nodes)
     terms = side * network.supply[np.unique(nodes)], -network.upper[crossing > 0], network.lower[crossing < 0]
-    if not math.fsum(np.concatenate(terms)) > 0:
+    if not (excess := math.fsum(np.concatenate(terms))) > 0:
         raise ProofError("the border of the cut can carry all that its nodes need")
+    if not math.isclose(excess, shortfall, rel_tol=EXACT):
+        raise ProofError(f"the cut falls short by {excess!r}, not by {shortfall!r}")
 
 
 def check_cycle(network: Network, cycle: Sequence[tuple[int, int]]) -> None:

@@ -111,7 +111,8 @@ class Solution:
         if self.status == Status.OPTIMAL:
             proofs.check_optimal(self.network, self.flow, self.potential, self.objective, INEXACT_MARGIN * self.tol)
         elif self.status == Status.INFEASIBLE and self.infeasibility is not None:
-            proofs.check_cut(self.network, self.infeasibility.nodes, self.infeasibility.side)
+            cut = self.infeasibility
+            proofs.check_cut(self.network, cut.nodes, cut.side, cut.shortfall)
         elif self.status == Status.UNBOUNDED and self.cycle is not None and self.feasible_flow is not None:
             proofs.check_feasible(self.network, self.feasible_flow)
             proofs.check_cycle(self.network, self.cycle)

@@ -19,12 +19,12 @@ def _code(name: str, value: str, choices: tuple[str, ...]) -> int:
     return choices.index(value)
 
 
-def _count(name: str, value: int | None, least: int, default: int) -> int:
+def _count(name: str, value: int | None, least: int, default: int, most: int = 2**31 - 1) -> int:
     if value is None:
         return default
     if not isinstance(value, int | np.integer) or value < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
-    return min(int(value), 2**31 - 1)
+    return min(int(value), most)
 
 
 def _start(network: Network, previous: Solution) -> tuple[Floats, Floats] | None:
@@ -79,7 +79,7 @@ def solve(
         preconditioner=_code("preconditioner", preconditioner, PRECONDITIONERS),
         crossover=crossover,
         threads=_count("threads", threads, 1, 0),
-        seed=seed,
+        seed=_count("seed", seed, 0, 0, most=2**64 - 1),
         tol=tol,
         max_iterations=_count("max_iterations", max_iterations, 0, -1),
         time_limit=math.inf if time_limit is None else time_limit,
