@@ -7,6 +7,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
 from setuptools.errors import CompileError, LinkError
 
 CHECKED = os.environ.get("PWLNET_CHECKED") == "1"  # bounds checks, and tree checks at each pivot
@@ -65,8 +66,14 @@ class Build(build_ext):
         super().build_extensions()
 
 
+class BuildWithHeaders(build_py):
+    def run(self) -> None:
+        super().run()
+        self.copy_tree("csrc/include", os.path.join(self.build_lib, "pwlnet", "include"))
+
+
 setup(
-    cmdclass={"build_ext": Build},
+    cmdclass={"build_ext": Build, "build_py": BuildWithHeaders},
     ext_modules=cythonize(
         [
             Extension(".".join(path.with_suffix("").parts), [path.as_posix()], include_dirs=INCLUDE)

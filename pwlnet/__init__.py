@@ -2,12 +2,14 @@
 
 from . import generate
 from ._outside import OUTSIDE
+from .batch import solve_each, solve_many
 from .curve import Curve
 from .errors import FormatError, InvalidNetwork, ProofError
 from .formats import read, read_solution, write
 from .frames import from_frames, to_frames
 from .graphs import from_networkx, to_networkx
 from .infeasibility import Infeasibility
+from .linking import get_include
 from .model import Model
 from .network import Network
 from .progress import Progress
@@ -30,9 +32,12 @@ __all__ = [
     "from_frames",
     "from_networkx",
     "generate",
+    "get_include",
     "read",
     "read_solution",
     "solve",
+    "solve_each",
+    "solve_many",
     "to_frames",
     "to_networkx",
     "write",

@@ -120,4 +120,29 @@ typedef struct {
 
 typedef struct pwlnet_solver pwlnet_solver;
 
+#define PWLNET_API_VERSION 1 /* rises whenever this header grows */
+
+/* The functions, which pwlnet_import.h finds. None needs the GIL. A solver serves one thread at a time. */
+typedef struct {
+    int32_t version; /* the PWLNET_API_VERSION of the installed package */
+    /* Fills the first `size` bytes; pwlnet_default_options passes the size for you. */
+    void (*fill_options)(pwlnet_options *options, size_t size);
+    pwlnet_solver *(*create)(void);         /* NULL if out of memory */
+    void (*destroy)(pwlnet_solver *solver); /* accepts NULL */
+    /* Validates and solves. NULL options mean the defaults. */
+    pwlnet_error (*solve)(pwlnet_solver *solver, const pwlnet_network *network, const pwlnet_options *options);
+    /* Like solve, but starts from the solver's last result, if that is an optimum of the same size
+     * and the options hold no warm start of their own. */
+    pwlnet_error (*resolve)(pwlnet_solver *solver, const pwlnet_network *network, const pwlnet_options *options);
+    const pwlnet_result *(*result)(const pwlnet_solver *solver); /* NULL unless the last solve gave PWLNET_OK */
+    const char *(*message)(const pwlnet_solver *solver);         /* why the last solve failed, or "" */
+} pwlnet_api;
+
+static inline pwlnet_options pwlnet_default_options(const pwlnet_api *api)
+{
+    pwlnet_options options;
+    api->fill_options(&options, sizeof options);
+    return options;
+}
+
 #endif
