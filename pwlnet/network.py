@@ -122,8 +122,7 @@ class Network:
         self._validate()
 
     def _round_to(self, name: str, epsilon: float) -> None:
-        if epsilon > self.__dict__[name]:
-            self.__dict__[name] = epsilon
+        self.__dict__[name] = max(self.__dict__[name], epsilon)
 
     def _validate(self) -> None:
         state, arcs = self.__dict__, len(self.tail)
