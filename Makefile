@@ -2,7 +2,7 @@
 PYTHON ?= python3
 TESTS ?= tests
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet
+PIP := $(BIN)/python -m pip install --quiet --no-compile
 COMPILED := $(shell find csrc pwlnet -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd')
 SANITIZED := $(CURDIR)/build/sanitize
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=undefined

@@ -54,7 +54,7 @@ class Build(build_ext):
         # Contraction would break compensated sums, and make answers depend on the processor.
         flags = ["/std:c11"] if msvc else ["-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden"]
         if CHECKED:
-            flags.append("-DPWLNET_CHECKED")
+            flags += ["-DPWLNET_CHECKED"] if msvc else ["-DPWLNET_CHECKED", "-O1"]
         elif not msvc:
             flags.append("-g0")
         library = self.build_library(flags + openmp)
