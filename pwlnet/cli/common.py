@@ -3,11 +3,11 @@
 import enum
 import json
 import math
-import os
 from argparse import ArgumentParser, Namespace
+from itertools import product
 from typing import Any
 
-from ..formats import read
+from ..formats import files_of, read
 from ..network import Network
 
 
@@ -34,10 +34,10 @@ def read_network(arguments: Namespace) -> Network:
     return read(arguments.file, arguments.nodes, decimal=arguments.decimal, ignore=arguments.ignore)
 
 
-def protect_input(arguments: Namespace, output: str) -> None:
-    for source in filter(None, (arguments.file, arguments.nodes)):
-        if os.path.exists(output) and os.path.samefile(source, output):
-            raise ValueError(f"{output}: the output would replace the input")
+def protect_input(arguments: Namespace, output: str, output_nodes: str | None = None) -> None:
+    for source, target in product(files_of(arguments.file, arguments.nodes), files_of(output, output_nodes)):
+        if source.exists() and target.exists() and source.samefile(target):
+            raise ValueError(f"{target}: the output would replace the input")
 
 
 def size_of(network: Network) -> str:

@@ -18,7 +18,7 @@ def add_parser(subparsers: Any) -> None:
 
 def run(arguments: Namespace) -> Exit:
     extension(arguments.output)
-    protect_input(arguments, arguments.output)
+    protect_input(arguments, arguments.output, arguments.output_nodes)
     network = read_network(arguments)
     write(network.expanded() if arguments.expand else network, arguments.output, arguments.output_nodes)
     print(f"{arguments.output}: written from {size_of(network)}")

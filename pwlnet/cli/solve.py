@@ -3,8 +3,11 @@
 import importlib
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .. import formats
 from ..formats.sink import replacing
@@ -58,7 +61,8 @@ def _show(progress: Progress) -> None:
 def _solve(network: Network, arguments: Namespace) -> Solution:
     options = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
     if arguments.warm_start:
-        options["warm_start"] = formats.read_solution(arguments.warm_start, network)
+        start = formats.read_solution(arguments.warm_start, network)
+        options["warm_start"] = replace(start, potential=np.nan_to_num(start.potential))  # .sol has none
     if arguments.verbose or arguments.quiet or not sys.stderr.isatty():
         return solve(network, callback=_log if arguments.verbose else None, **options)
     try:

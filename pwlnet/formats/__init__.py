@@ -19,15 +19,18 @@ _DIMACS = (".min", ".dimacs", ".dmx", ".net")
 _ZIPPED = (".npz", ".xlsx")
 
 
+def _suffix(path: Location) -> str:
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
+
 def extension(path: Location, *, solution: bool = False) -> str:
     """The extension before any .gz, or an error that lists those a network or a solution can have."""
-    name = Path(path).name.lower()
-    suffix = Path(name.removesuffix(".gz")).suffix
+    suffix = _suffix(path)
     known = (*((".sol",) if solution else _DIMACS), *_CONTAINERS, *sheets.EXTENSIONS)
     if suffix not in known:
         kind = "solution" if solution else "network"
         raise FormatError(f"{path}: the name of a {kind} file must end in one of {', '.join(known)}")
-    if suffix in _ZIPPED and name.endswith(".gz"):
+    if suffix in _ZIPPED and Path(path).suffix.lower() == ".gz":
         raise FormatError(f"{path}: {suffix} files are archives already, and cannot be in gzip")
     return suffix
 
@@ -35,6 +38,13 @@ def extension(path: Location, *, solution: bool = False) -> str:
 def can_hold(path: Location, solution: Solution) -> bool:
     """Only .json and .npz files have room for a verdict other than optimal."""
     return solution.status == Status.OPTIMAL or extension(path, solution=True) in _CONTAINERS
+
+
+def files_of(path: Location, nodes: Location | None) -> list[Path]:
+    """The files that reading or writing this path touches."""
+    if _suffix(path) not in sheets.EXTENSIONS:
+        return [Path(path)]
+    return [Path(path), Path(nodes or sheets.companion(Path(path)))]
 
 
 def _nodes_path(path: Location, suffix: str, nodes: Location | None) -> Path | None:

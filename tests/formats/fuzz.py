@@ -1,0 +1,72 @@
+"""Fuzz a reader with atheris: python tests/formats/fuzz.py FORMAT [-max_total_time=600]
+
+The only outcomes allowed are a result, FormatError and InvalidNetwork. Archives are mutated as
+their members' bytes and zipped again, since a checksum would stop nearly every mutation otherwise.
+"""
+
+import sys
+import tempfile
+import warnings
+import zipfile
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["pwlnet"]):
+    import pwlnet
+
+FORMATS = ("min", "csv", "json", "npz", "xlsx", "sol", "solution.json")
+BETWEEN_PARTS = b"\n--8<--\n"
+NETWORK = pwlnet.Network(
+    tail=[0, 0, 1],
+    head=[1, 1, 2],
+    supply=[2.5, 0, -2.5],
+    offsets=[0, 2, 3, 4],
+    slopes=[1, 2.125, 3, -4],
+    ends=[1, 2, 1500, float("inf")],
+    lower=[0, -1, 0],
+    node_names=["=a", ("b", 1), "é"],
+    constant=7,
+)
+
+
+def main(kind, options, folder):
+    path, corpus = folder / f"a.{kind}", folder / "corpus"
+    is_solution, zipped = kind.startswith("sol"), kind in ("npz", "xlsx")
+    pwlnet.write(pwlnet.solve(NETWORK) if is_solution else NETWORK, path)
+    if zipped:
+        with zipfile.ZipFile(path) as archive:
+            parts = {name: archive.read(name) for name in archive.namelist() if "theme" not in name}
+    else:
+        parts = {file: file.read_bytes() for file in sorted(folder.iterdir())}
+    seed = BETWEEN_PARTS.join(parts.values())
+    corpus.mkdir()
+    (corpus / "clean").write_bytes(seed)
+    (corpus / "other").write_bytes(path.read_bytes() if zipped else seed.replace(b",", b";").replace(b".", b","))
+
+    def attempt(data):
+        pieces = dict(zip(parts, data.split(BETWEEN_PARTS), strict=False))
+        if not zipped:
+            for file in parts:
+                file.write_bytes(pieces.get(file, b""))
+        elif len(pieces) == 1:
+            path.write_bytes(data)
+        else:
+            with zipfile.ZipFile(path, "w") as archive:
+                for name, piece in pieces.items():
+                    archive.writestr(name, piece)
+        try:
+            pwlnet.read_solution(path, NETWORK) if is_solution else pwlnet.read(path)
+        except (pwlnet.FormatError, pwlnet.InvalidNetwork):
+            return
+
+    warnings.simplefilter("ignore")
+    atheris.Setup([sys.argv[0], str(corpus), "-timeout=10", "-max_total_time=600", *options], attempt)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2 or sys.argv[1] not in FORMATS:
+        sys.exit(f"{__doc__}\nFORMAT is one of {', '.join(FORMATS)}")
+    with tempfile.TemporaryDirectory() as scratch:
+        main(sys.argv[1], sys.argv[2:], Path(scratch))

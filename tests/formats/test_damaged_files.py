@@ -1,0 +1,101 @@
+"""Files that are cut short, lie, or pass a limit are refused before any large allocation."""
+
+import gzip
+import json
+import tracemalloc
+import zipfile
+
+import numpy as np
+import pytest
+
+import pwlnet
+from pwlnet import FormatError
+from pwlnet.formats import limits
+
+FIELDS = {"tail": [0], "head": [1], "supply": [1, -1], "slopes": [2], "ends": [3]}
+MOST_MEMORY = 2**25
+
+
+def assert_refused(path, message):
+    tracemalloc.start()
+    try:
+        with pytest.raises(FormatError, match=message):
+            pwlnet.read(path)
+        assert tracemalloc.get_traced_memory()[1] < MOST_MEMORY
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("suffix", [".min", ".min.gz", ".json", ".npz", ".xlsx", ".csv.gz"])
+def test_truncated(tmp_path, suffix):
+    path = tmp_path / f"a{suffix}"
+    pwlnet.write(pwlnet.Network(**FIELDS), path)
+    data = path.read_bytes()
+    for size in range(0, len(data) - 2, len(data) // 20):
+        path.write_bytes(data[:size])
+        assert_refused(path, path.name)
+
+
+@pytest.mark.parametrize("counts", ["1000000000 0", "2 1000000000"])
+def test_lying_dimacs_header(tmp_path, counts):
+    (tmp_path / "a.min").write_text(f"p min {counts}\n")
+    assert_refused(tmp_path / "a.min", "declares")
+
+
+def test_lying_array_header(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.npz", "w") as archive, archive.open("tail.npy", "w") as member:
+        np.lib.format.write_array_header_1_0(member, {"descr": "<f8", "fortran_order": False, "shape": (10**9,)})
+    assert_refused(tmp_path / "a.npz", "'tail': its header claims")
+
+
+def test_pickles_are_not_loaded(tmp_path):
+    np.savez(tmp_path / "a.npz", **FIELDS, node_names=np.array(["a", None], object))
+    assert_refused(tmp_path / "a.npz", "pickled")
+
+
+@pytest.mark.parametrize("suffix", [".min", ".csv"])
+def test_long_line(tmp_path, suffix):
+    (tmp_path / f"a{suffix}").write_bytes(b"c\nc" + b"x" * limits.MAX_LINE + b"\n")
+    assert_refused(tmp_path / f"a{suffix}", "a line is longer")
+
+
+@pytest.mark.parametrize("suffix", [".min.gz", ".json.gz", ".csv.gz", ".npz", ".xlsx"])
+def test_extreme_compression(tmp_path, suffix, monkeypatch):
+    monkeypatch.setattr(limits, "ANY_RATIO_BELOW", 2**16)
+    path, data = tmp_path / f"a{suffix}", b"c      \n" * 2**18
+    if suffix.endswith(".gz"):
+        path.write_bytes(gzip.compress(data))
+    else:
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("tail.npy", data)
+    assert_refused(path, "expands over")
+
+
+def test_size_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_LOADED", 20)
+    (tmp_path / "a.json").write_text(json.dumps(FIELDS))
+    assert_refused(tmp_path / "a.json", "more than 20 bytes")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (json.dumps(FIELDS | {"version": 2}), "version is 2"),
+        (json.dumps(FIELDS | {"gain": [0.9]}), "'gain' would change the model"),
+        (json.dumps(FIELDS | {"ends": None}), "lacks the field ends"),
+        (json.dumps(FIELDS | {"constant": [1]}), "constant must be a number"),
+        (json.dumps(FIELDS | {"node_names": [{}, 1]}), "a name must be"),
+        ('{"tail": 1, "tail": 2}', "'tail' appears twice"),
+        ("[1]", "one JSON object"),
+        ("[" * 100_000, "invalid JSON"),
+        ('{\n"tail": [0,]}', "line 2"),
+    ],
+    ids=lambda text: text[-20:],
+)
+def test_bad_json(tmp_path, text, message):
+    (tmp_path / "a.json").write_text(text)
+    assert_refused(tmp_path / "a.json", message)
+
+
+def test_unknown_extension(tmp_path):
+    assert_refused(tmp_path / "a.xls", r"must end in one of .*\.xlsx")

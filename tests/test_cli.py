@@ -1,0 +1,96 @@
+"""The pwlnet command."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pwlnet
+from pwlnet.cli import main
+
+PROBLEM = "p min 3 3\nn 1 4\nn 3 -4\na 1 2 0 3 1\na 2 3 0 inf 1\na 1 3 0 2 5\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("a.min").write_text(PROBLEM)
+    return lambda line: (main(line.split()), *capsys.readouterr())
+
+
+def test_runs_as_a_module(tmp_path):
+    (tmp_path / "a.min").write_text(PROBLEM)
+    command = [sys.executable, "-m", "pwlnet", "solve", tmp_path / "a.min", "--json"]
+    done = subprocess.run(command, capture_output=True, check=True, cwd=Path(pwlnet.__file__).parents[1])
+    report = json.loads(done.stdout)
+    assert (report["status"], report["objective"], done.stderr) == ("optimal", 11, b"")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "code", "status"),
+    [
+        (PROBLEM.replace("0 2 5", "0 0 5"), "", 3, "infeasible"),
+        ("p min 1 1\na 1 1 0 inf -1\n", "", 4, "unbounded"),
+        (PROBLEM, "--method ipm --max-iterations 0", 5, "iteration_limit"),
+        (PROBLEM, "--threads 0", 2, "error"),
+        ("nonsense", "", 2, "error"),
+    ],
+)
+def test_exit_codes_and_strict_json(run, text, options, code, status):
+    Path("a.min").write_text(text)
+    found, out, _ = run(f"solve a.min --json -o out.csv {options}")
+    report = json.loads(out)
+    assert (found, report["status"], report["objective"]) == (code, status, None)
+    assert not Path("out.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("solve b.min", "b.min: No such file"),
+        ("solve a.min -o out.doc", "must end in"),
+        ("solve a.min -o nowhere/out.csv", "out.csv: No such file"),
+        ("solve a.min --nodes a.min", "only tables"),
+        ("convert a.min a.min", "would replace the input"),
+    ],
+)
+def test_bad_input_gets_one_line(run, line, message):
+    code, _, err = run(line)
+    assert (code, err.count("\n")) == (2, 1)
+    assert message in err
+
+
+@pytest.mark.parametrize("suffix", [".json", ".npz", ".sol", ".csv", ".xlsx"])
+def test_check_accepts_the_optimum_of_this_network_only(run, suffix):
+    assert "optimal, cost 11" in run(f"solve a.min -o out{suffix}")[1]
+    assert run(f"check a.min out{suffix}")[:2] == (0, "verified: optimal, cost 11\n")
+    assert run(f"solve a.min --warm-start out{suffix}")[0] == 0
+    Path("a.min").write_text(PROBLEM.replace("0 3 1", "0 4 1"))
+    code, out, _ = run(f"check a.min out{suffix} --json")
+    assert (code, json.loads(out)["valid"]) == (1, False)
+
+
+def test_a_file_cannot_loosen_its_own_check(run):
+    Path("out.json").write_text('{"status": "optimal", "objective": 0, "flow": [0, 0, 0], "tol": 0.5}')
+    assert run("check a.min out.json")[0] == 1
+
+
+def test_convert_through_tables(run):
+    assert run("convert a.min b.csv --output-nodes n.csv")[0] == 0
+    assert run("convert b.csv c.npz --nodes n.csv --expand")[0] == 0
+    assert "cost 11 " in run("solve c.npz")[1]
+
+
+def test_output_never_replaces_the_table_of_nodes(run):
+    run("convert a.min b.csv --output-nodes out.nodes.csv")
+    assert "would replace the input" in run("solve b.csv --nodes out.nodes.csv -o out.csv")[2]
+
+
+def test_progress_goes_to_a_terminal_only(run, monkeypatch):
+    assert run("solve a.min --method ipm")[2] == ""
+    assert "primal objective" in run("solve a.min --method ipm -v")[2]
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert "1 iterations, gap" in run("solve a.min --method ipm")[2]
+    assert run("solve a.min --method ipm -q")[2] == ""
