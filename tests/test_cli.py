@@ -94,3 +94,24 @@ def test_progress_goes_to_a_terminal_only(run, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert "1 iterations, gap" in run("solve a.min --method ipm")[2]
     assert run("solve a.min --method ipm -q")[2] == ""
+
+
+@pytest.mark.parametrize(
+    "family",
+    [
+        "random --nodes 9 --arcs 20",
+        "depots --nodes 9 --arcs 20",
+        "grid --side 3",
+        "hydro --reservoirs 2 --periods 4",
+    ],
+)
+def test_generated_networks_follow_their_seed_and_solve(run, family):
+    for name, seed in (("a", 1), ("b", 1), ("c", 2)):
+        assert run(f"generate {family} --pieces 3 --seed {seed} -o {name}.json")[0] == 0
+    assert Path("a.json").read_bytes() == Path("b.json").read_bytes() != Path("c.json").read_bytes()
+    assert run("solve a.json")[0] == 0
+
+
+def test_plot(run):
+    assert run("solve a.min --plot")[0] == 0
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")

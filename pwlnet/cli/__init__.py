@@ -8,10 +8,10 @@ import warnings
 from collections.abc import Sequence
 
 from .. import __version__
-from . import check, config, convert, solve
+from . import check, config, convert, generate, solve
 from .common import Exit, print_json
 
-COMMANDS = (solve, check, convert, config)
+COMMANDS = (solve, check, convert, generate, config)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -54,11 +54,11 @@ def parse_json(text: str) -> Any:
 
 
 def _check_heading(fields: Fields, kind: str, required: tuple[str, ...]) -> None:
-    found, version = fields.get("format", kind), fields.get("version", VERSION)
+    found, version = fields.get("format", kind), _number(fields, "version", VERSION)
     if not isinstance(found, str) or found != kind:
         raise FormatError(f"its format is {quoted(found)}, not {kind!r}")
-    if not isinstance(version, int) or not 1 <= version <= VERSION:
-        raise FormatError(f"its version is {quoted(version)}, but this pwlnet reads only up to {VERSION}")
+    if version not in range(1, VERSION + 1):
+        raise FormatError(f"its version is {version:g}, but this pwlnet reads only up to {VERSION}")
     if missing := [name for name in required if fields.get(name) is None]:
         raise FormatError(f"it lacks the field {', '.join(missing)}")
 

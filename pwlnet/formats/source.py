@@ -2,11 +2,10 @@
 
 import codecs
 import gzip
-
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 
@@ -48,7 +47,7 @@ def _decompressed(path: Path, limit: int) -> Iterator[bytes]:
         try:
             while block := stream.read(BLOCK):
                 size += len(block)
-                limits.check_size(size, stored if packed else size, limit)
+                limits.check_size(size, file.tell() if file.seekable() else size, limit)
                 yield block
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise FormatError(f"the gzip data is damaged or truncated: {error}") from None
@@ -105,12 +104,14 @@ def read_text(path: Path, *, lines: bool = True) -> str:
     data = b"".join((line_blocks if lines else _narrowed)(path, limits.MAX_LOADED))
     try:
         return data.decode()
-    except UnicodeDecodeError:
-        try:
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    valid = data.decode(errors="ignore")
+    wide, stray = len(valid) - len(valid.encode("ascii", "ignore")), len(data) - len(valid.encode())
+    if wide < stray:  # or else it is UTF-8 with some damage
+        with suppress(UnicodeDecodeError):
             return data.decode("cp1252")
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise FormatError(f"line {line} is neither UTF-8 nor Windows-1252; save it as UTF-8") from None
+    raise FormatError(f"line {line} is not UTF-8, and the file is not Windows-1252; save it as UTF-8")
 
 
 @contextmanager

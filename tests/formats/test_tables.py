@@ -46,6 +46,7 @@ HABITS = {
     "synonyms": lambda text: text.replace("from,to,up_to,slope", "Source,Target,Up to (MW),Unit cost [€]"),
     "demand": lambda text: text.replace("supply", "demand").replace(",-", ",").replace("1600.5", "(1600.5)"),
     "no limit": lambda text: text.replace(",,4", ",Inf,€4"),
+    "trailing minus": lambda text: text.replace("-1500", "1500-"),
     "case of names": lambda text: text.replace("Port,,", "PORT,,"),
 }
 
@@ -66,7 +67,7 @@ def test_capacity_rows_are_arcs_of_their_own_and_unlisted_nodes_pass_flow_on(rea
 
 
 def test_arc_column_tells_curves_apart(read):
-    network = read("arc,from,to,lower,up_to,slope\nx,a,b,-1,1,1\ny,a,b,,5,0\nx,a,b,1,2,3\n", "node,supply\n")
+    network = read("arc,from,to,lower,up_to,slope\nx,a,b,-1,1,1\ny,a,b,,5,0\nx,a,b,1,2,3\n", "node,supply\na,0\nb,0\n")
     assert network.arc_names == ("x", "y")
     assert (network.ends.tolist(), network.lower.tolist()) == ([1, 2, 5], [-1, 0])
 
@@ -92,6 +93,7 @@ def test_arc_column_tells_curves_apart(read):
         (ARCS.replace("Mill,Port", ",Port"), "line 3: from is blank"),
         (ARCS + "Mill,Hub,1,1\nhub,Port,1,1\n", "line 6: is 'hub' the node 'Hub'"),
         (ARCS.replace("slope", "zzz"), "no header of arcs"),
+        ("from,to,slope\nMill,Port,1\nMill,Port,2\n", "up_to or capacity is missing"),
         ("", "no header of arcs"),
     ],
 )
@@ -100,13 +102,28 @@ def test_faults_are_named_with_their_line(read, arcs, message):
         read(arcs)
 
 
+def test_full_width_letters_and_a_full_stop_name_the_same_node(read):
+    assert pwlnet.solve(read(ARCS.replace("Port,,4", "\uff30ort.,,\uff14"))).objective == OPTIMUM
+
+
+def test_misspelt_node_gets_a_warning(read):
+    with pytest.warns(UserWarning, match="'Prot' is an unlisted dead end"):
+        read(ARCS.replace("Port", "Prot"))
+
+
+def test_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
+    (tmp_path / "a.csv").write_bytes(ARCS.encode() + b"\xe9")
+    with pytest.raises(FormatError, match="line 5 is not UTF-8"):
+        pwlnet.read(tmp_path / "a.csv")
+
+
 def test_repeated_node(read):
     with pytest.raises(FormatError, match="line 5: the node 'Mill' is already on line 2"):
         read(nodes=NODES + "Mill,3\n")
 
 
 def test_ambiguous_number_needs_the_decimal_mark(read):
-    tables = "from;to;capacity;cost\na;b;1.500;2\n", "node;supply\na;0\n"
+    tables = "from;to;capacity;cost\na;b;1.500;2\n", "node;supply\na;0\nb;0\n"
     with pytest.raises(FormatError, match=r"line 2: capacity: '1\.500' may have"):
         read(*tables)
     assert [read(*tables, decimal=mark).ends[0] for mark in ".,"] == [1.5, 1500]

@@ -1,5 +1,6 @@
 """The names of nodes and arcs in tables."""
 
+import warnings
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
@@ -10,6 +11,10 @@ from ...errors import FormatError
 from ...network import Network
 from ..source import quoted
 from .table import Table, tidy
+
+
+def _letters(name: str) -> str:
+    return name.casefold().rstrip(".")
 
 
 class NodeIndex:
@@ -23,10 +28,10 @@ class NodeIndex:
         for row, name in enumerate(self.names):
             if self.numbers.setdefault(name, row) != row:
                 nodes.refuse(row, f"the node {quoted(name)} is already on {nodes.at(self.numbers[name])}")
-            self.by_letters.setdefault(name.casefold(), []).append(row)
+            self.by_letters.setdefault(_letters(name), []).append(row)
 
     def _add(self, name: str, arcs: Table, row: int) -> None:
-        alike = self.by_letters.setdefault(name.casefold(), [])
+        alike = self.by_letters.setdefault(_letters(name), [])
         if not alike:
             alike.append(len(self.names))
             self.names.append(name)
@@ -36,7 +41,7 @@ class NodeIndex:
         self.numbers[name] = alike[0]
 
     def ends(self, arcs: Table) -> tuple[Indices, Indices]:
-        """The tail and head of each row. Letter case may differ from that of a listed node."""
+        """The tail and head of each row. Letter case and a full stop may differ from that of a listed node."""
         tails, heads = arcs.names("from"), arcs.names("to")
         for row, pair in enumerate(zip(tails, heads, strict=True)):
             for name in pair:
@@ -45,6 +50,11 @@ class NodeIndex:
             if pair[0] != pair[1] and self.numbers[pair[0]] == self.numbers[pair[1]]:
                 arcs.refuse(row, f"to keep {quoted(pair[0])} and {quoted(pair[1])} apart, list both as nodes")
         tail, head = (np.array([self.numbers[name] for name in names], np.int32) for names in (tails, heads))
+        for node in np.setxor1d(tail, head):
+            if node >= self.listed:
+                name = quoted(self.names[node])
+                warnings.warn(f"{arcs.place}: {name} is an unlisted dead end; is it misspelt?", stacklevel=2)
+                break
         return tail, head
 
 

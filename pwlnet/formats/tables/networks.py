@@ -23,6 +23,8 @@ Rows = NDArray[np.intp]
 def _group(arcs: Table, keys: Sequence[tuple[int, int, str]]) -> tuple[Rows, Rows]:
     """The rows sorted by arc, and each arc's offset among them. Only up_to rows join into curves."""
     if "up_to" not in arcs.cells:
+        if "capacity" not in arcs.cells and len(set(keys)) < len(keys):
+            raise FormatError(f"{arcs.place}: several rows join the same nodes, so up_to or capacity is missing")
         return np.arange(len(keys)), np.arange(len(keys) + 1)
     if "capacity" in arcs.cells:
         raise FormatError(f"{arcs.place}: give either up_to (a row per interval) or capacity (a row per arc)")

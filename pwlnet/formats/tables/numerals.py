@@ -8,7 +8,7 @@ from typing import Any
 from ...errors import FormatError
 from ..source import quoted
 
-_SPACES = "   '’"
+_SPACES = " '\N{RIGHT SINGLE QUOTATION MARK}"  # and the apostrophes that group Swiss digits
 _CURRENCY = re.compile(r"R\$ ?|[$€£¥] ?| [$€£¥]")
 _INFINITIES = ("inf", "infinity", "infinite", "∞", "unlimited", "unbounded", "no limit")
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a fraction, or thousands
@@ -24,8 +24,10 @@ _TO_PYTHON = {".": str.maketrans("", "", "," + _SPACES), ",": str.maketrans(",",
 
 
 def _bare(text: str) -> str:
-    """Without a currency sign, and with a plain minus for a dash or an accountant's brackets."""
-    text = _CURRENCY.sub("", text.removeprefix("'")).replace("−", "-").replace("–", "-")
+    """Without a currency sign, and with a plain minus for a dash, a trailing minus or an accountant's brackets."""
+    text = _CURRENCY.sub("", text.removeprefix("'")).replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+    if text.endswith("-"):
+        return "-" + text[:-1]
     return "-" + text[1:-1] if text.startswith("(") and text.endswith(")") else text
 
 
@@ -56,7 +58,7 @@ def parse(cell: Any, mark: str | None, point_is_decimal: bool) -> float:
         )
     if _GRAMMARS[mark or "."].fullmatch(text):
         return float(text.translate(_TO_PYTHON[mark or "."]))
-    if text.casefold().lstrip("+-") in _INFINITIES:
+    if re.sub("^[-+]", "", text.casefold()) in _INFINITIES:
         return -math.inf if text.startswith("-") else math.inf
     if any(grammar.fullmatch(text) for grammar in _GRAMMARS.values()):
         raise FormatError(f"{quoted(cell)} does not use {mark!r}, the decimal mark of this table")

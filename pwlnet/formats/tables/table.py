@@ -16,13 +16,15 @@ from .delimited import Row, unguarded
 MAX_TITLE_ROWS = 100  # above the header
 MAX_COLUMNS = 1000
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
+_RESPELLED = _INVISIBLE | _FULL_WIDTH
 
 
 def tidy(text: str) -> str:
     """One spelling for text that looks the same."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    return " ".join(text.split())
+        text = unicodedata.normalize("NFC", text.translate(_RESPELLED))
+    return " ".join(text.rstrip("\0").split())
 
 
 def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
