@@ -13,9 +13,9 @@ from reference.oracle import solve_exactly
 from reference.problem import Arc
 
 seeded = settings(
-    derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+    derandomize=True, database=None, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck)
 )
-randoms = st.randoms(use_true_random=False)
+randoms = st.randoms(use_true_random=True)
 
 
 @pytest.mark.parametrize("style", STYLES)

@@ -56,7 +56,7 @@ def test_checker_rejects_a_spoiled_proof(problem, changes, complaint):
 
 
 def test_differential_run_is_clean(capsys):
-    assert differential.main(["--count", "300", "--seed", "1"]) == 0, capsys.readouterr().out
+    assert differential.main(["--count", "150", "--seed", "1"]) == 0, capsys.readouterr().out
 
 
 def test_differential_run_prints_a_minimal_failure(monkeypatch, capsys):

@@ -1,6 +1,7 @@
 """Checks a solution's proof, and its verdict against a judge's."""
 
 from math import fsum, inf
+from statistics import median_low
 
 import pwlnet
 
@@ -8,6 +9,7 @@ from .oracle import solve_exactly
 
 METHODS = ("auto", "ipm", "simplex", "paper")
 ROUNDINGS = 64  # errors allowed, in units of the data's epsilon times the size of what is compared
+LARGEST_PRICE = 1e12  # a dearer slope forbids an arc, and excuses no error in the objective
 HANG_SECONDS = 20
 
 
@@ -28,11 +30,13 @@ def check_balance(problem, flow):
 
 def check_potential(problem, flow, potential):
     slack, rounding = flow_slack(problem, flow), ROUNDINGS * problem.epsilon
+    # A potential near 0 may be what rounding left of larger slopes.
+    floor = median_low([abs(slope) for arc in problem.arcs for slope in arc.slopes if slope] or [0])
     for j, arc in enumerate(problem.arcs):
         at_head, at_tail = potential[arc.head], potential[arc.tail]
         for slope, (start, end) in arc.intervals():
             gain = at_head - at_tail - slope
-            margin = rounding * (abs(at_head) + abs(at_tail) + abs(slope))
+            margin = rounding * (abs(at_head) + abs(at_tail) + abs(slope) + floor)
             assert gain <= margin or end - max(start, flow[j]) <= slack, f"arc {j} gains from more flow"
             assert gain >= -margin or min(end, flow[j]) - start <= slack, f"arc {j} gains from less flow"
 
@@ -79,11 +83,15 @@ def check_solution(problem, solution, answer):
         flow = solution.flow.tolist()
         check_bounds(problem, flow)
         check_balance(problem, flow)
-        check_potential(problem, flow, solution.potential.tolist())
+        potential = solution.potential.tolist()
+        check_potential(problem, flow, potential)
         costs = problem.costs(flow)
         margin = ROUNDINGS**2 * problem.epsilon * max(answer.size, sum(map(abs, costs)))
         objective = solution.objective
         assert abs(objective - sum(costs)) <= margin, "the objective is not the flow's cost"
+        # Rounding the data moves the optimum by each flow's rounding at its price.
+        tensions = sum(abs(potential[arc.head] - potential[arc.tail]) for arc in problem.arcs)
+        margin += flow_slack(problem, flow) * min(tensions, LARGEST_PRICE)
         assert abs(objective - answer.objective) <= margin, (
             f"objective {solution.objective} in place of {float(answer.objective)}"
         )

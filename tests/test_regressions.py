@@ -1,0 +1,26 @@
+"""Problems on which the differential run once failed."""
+
+import pytest
+from reference.checker import check_chain
+from reference.problem import written
+
+from pwlnet.errors import ProofError
+
+
+@pytest.mark.xfail(raises=ProofError, reason="verify() allows no rounding between potentials near 0")
+def test_tie_on_a_free_slope_between_potentials_that_cancel_to_rounding():
+    problem = written(
+        "28000000000 -17000000000 -23000000000 43000000000 -13000000000 -18000000000",
+        (1, 2, "0 4000000000", "6e-12"),
+        (3, 4, "0 9000000000", "3e-12"),
+        (0, 2, "-inf 23000000000 27000000000", "-1e-12 2e-12"),
+        (3, 5, "6000000000 inf", "1.1e-11"),
+        (3, 1, "-inf 18000000000 inf", "0 1.1e-11"),
+        (0, 4, "0 inf", "-4e-12"),
+        dtype="float64",
+    )
+    check_chain([problem])
+
+
+def test_objective_that_is_a_small_difference_of_rounded_flows():
+    check_chain([written("30000.0001 -30000.0001", (0, 1, "0 30000 930000", "0 7"))])
