@@ -49,12 +49,18 @@ pwlnet_arena pwlnet_arena_like(const pwlnet_arena *arena)
     return scratch;
 }
 
-void pwlnet_arena_free(pwlnet_arena *arena)
+void pwlnet_arena_rewind(pwlnet_arena *arena, const pwlnet_arena *earlier)
 {
-    while (arena->last) {
+    while (arena->last != earlier->last) {
         void *block = arena->last;
         arena->last = *(void **)block;
         free(block);
     }
+}
+
+void pwlnet_arena_free(pwlnet_arena *arena)
+{
+    pwlnet_arena empty = pwlnet_arena_like(arena);
+    pwlnet_arena_rewind(arena, &empty);
     arena->failed = 0;
 }

@@ -9,6 +9,7 @@
 #endif
 
 static const double HEARTBEAT_SECONDS = 0.1;
+static const double CROWDED_SHARE = 0.8, CROWDED_GRACE = 0.005; /* of the time passed, and in seconds */
 
 static double now(void)
 {
@@ -24,13 +25,29 @@ static double now(void)
 #endif
 }
 
+static double busy_seconds(void)
+{
+#ifdef CLOCK_THREAD_CPUTIME_ID
+    struct timespec time;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+#else
+    return now();
+#endif
+}
+
+int pwlnet_monitor_is_crowded(const pwlnet_monitor *monitor)
+{
+    return busy_seconds() - monitor->busy_before < CROWDED_SHARE * pwlnet_monitor_seconds(monitor) - CROWDED_GRACE;
+}
+
 void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options)
 {
     pwlnet_progress *row = &monitor->progress;
     memset(monitor, 0, sizeof *monitor);
     monitor->options = options;
     monitor->halt = PWLNET_RUNNING;
-    monitor->started = now();
+    monitor->started = now(), monitor->busy_before = busy_seconds();
     row->primal_objective = row->dual_objective = row->gap = NAN;
     row->primal_infeasibility = row->dual_infeasibility = row->primal_step = row->dual_step = NAN;
 }

@@ -12,11 +12,14 @@ typedef struct {
     pwlnet_progress *history; /* [history_room] */
     int32_t history_size, history_room;
     int32_t halt;             /* PWLNET_RUNNING, or the pwlnet_status that ends the solve */
-    double started, last_call;
+    double started, last_call, busy_before;
 } pwlnet_monitor;
 
 void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options);
 double pwlnet_monitor_seconds(const pwlnet_monitor *monitor);
+
+/* Whether this thread has spent much of the solve without a core. No answer may depend on it. */
+int pwlnet_monitor_is_crowded(const pwlnet_monitor *monitor);
 
 /* Each of these returns whether the solve must end, and then `halt` says why. */
 int pwlnet_monitor_poll(pwlnet_monitor *monitor);      /* cheap; call it many times a second */

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 PRECONDITIONERS = ("auto", "diagonal", "tree", "tree+diagonal", "cholesky")  # in the order of pwlnet.h
 EVENTS = ("iteration", "heartbeat")
-HEADING = "iter     primal objective       dual objective      gap  primal inf  dual inf  CG steps  preconditioner"
+HEADING = "iter     primal objective       dual objective      gap  primal inf  dual inf  CG steps  step lengths  preconditioner"
 
 
 class Progress(NamedTuple):
@@ -40,5 +40,6 @@ class Progress(NamedTuple):
         return (
             f"{self.iterations:4} {self.primal_objective:20.12g} {self.dual_objective:20.12g} {self.gap:8.1e}"
             f" {self.primal_infeasibility:11.1e} {self.dual_infeasibility:9.1e} {self.cg_steps:9}"
+            f" {self.primal_step:6.3f} {self.dual_step:6.3f}"
             f"  {self.preconditioner}"
         )

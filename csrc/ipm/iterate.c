@@ -1,14 +1,17 @@
 #include "iterate.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "parallel.h"
 #include "union_find.h"
-#define KNOB(n, d) (getenv(n) ? atof(getenv(n)) : (d))
 
-enum { THREADED_ROWS = 500, SAMPLES = 2000, MOST_WHOLE = 6 }; /* arcs with more intervals get a window */
+enum { THREADED_ROWS = 500, SAMPLES = 2000 };
+/* The distance that stands in for an infinite one, in flow units. */
+static const double REMOTE = 1e30;
+/* The start must be large beside the optimum: flows of the largest supply, or this many flow units,
+ * with duals of this many slope units. */
+static const double LEAST_REACH = 4, FIRST_MU = 25;
 /* Values this many times the geometric mean do not count in a scale. */
 static const double OUTLIER = 100;
 /* A component whose supplies miss 0 by this much of their magnitudes is infeasible in any precision. */
@@ -27,9 +30,10 @@ static double typical(const double *values, int count, double otherwise)
 static void choose_units(pwlnet_iterate *point)
 {
     const pwlnet_model *model = point->model;
-    double slopes[SAMPLES], widths[SAMPLES], suppliers = 0, supplied = 0;
+    double slopes[SAMPLES], widths[SAMPLES], largest = 0, suppliers = 0, supplied = 0;
     int slope_count = 0, width_count = 0;
     for (int32_t v = 0; v < model->nodes; v++) {
+        largest = fmax(largest, fabs(model->supply[v]));
         supplied += fabs(model->supply[v]), suppliers += model->supply[v] != 0;
     }
     for (int k = 0; k < SAMPLES && k < model->intervals; k++) {
@@ -45,9 +49,8 @@ static void choose_units(pwlnet_iterate *point)
     double flow = fmax(typical(widths, width_count, 0), mean_supply);
     point->flow_unit = flow > 0 ? ldexp(1, ilogb(flow)) : 1;
     point->slope_unit = ldexp(1, ilogb(typical(slopes, slope_count, 1)));
-    point->reach = KNOB("REACH", 4);
-    point->level = KNOB("MU0", 1);
-    point->damping = point->next_damping = 1e-3 * point->level / (point->reach * point->reach);
+    point->reach = fmax(LEAST_REACH, largest / point->flow_unit);
+    point->mu = FIRST_MU * point->reach;
 }
 
 /* Scales the supplies, and moves each component's rounding error to its leader. */
@@ -69,31 +72,70 @@ static void balance(pwlnet_iterate *point, int32_t *link, double *sum, double *m
     }
 }
 
-/* Sorts the arcs by depth, the windowed ones last, and cuts them into blocks. Returns the rows. */
-static int64_t form_blocks(pwlnet_iterate *point, int32_t deepest, pwlnet_arena *arena, pwlnet_arena *scratch)
+/* Sorts the arcs by their number of intervals and cuts them into blocks. Returns the rows needed. */
+static int64_t form_blocks(pwlnet_iterate *point, pwlnet_arena *arena, pwlnet_arena *scratch)
 {
     const pwlnet_model *model = point->model;
-    int32_t *first = PWLNET_ZEROS(scratch, int32_t, deepest + 3), classes = 0;
+    int32_t deepest = 0, depths = 0;
     int64_t rows = 0;
+    for (int32_t j = 0; j < model->arcs; j++)
+        deepest = model->curve[j].count > deepest ? model->curve[j].count : deepest;
+    int32_t *first = PWLNET_ZEROS(scratch, int32_t, deepest + 2);
     if (scratch->failed)
         return 0;
     for (int32_t j = 0; j < model->arcs; j++)
-        classes += !first[model->curve[j].count > deepest ? deepest + 1 : model->curve[j].count]++;
-    for (int32_t depth = 0; depth <= deepest + 1; depth++)
+        depths += !first[model->curve[j].count]++;
+    for (int32_t depth = 0; depth <= deepest; depth++)
         first[depth + 1] += first[depth];
     for (int32_t j = model->arcs - 1; j >= 0; j--) {
-        int32_t arc = --first[model->curve[j].count > deepest ? deepest + 1 : model->curve[j].count];
+        int32_t arc = --first[model->curve[j].count];
         point->origin[arc] = j, point->tail[arc] = model->tail[j], point->head[arc] = model->head[j];
     }
-    point->first_windowed = first[deepest + 1];
-    point->block = PWLNET_TAKE(arena, pwlnet_block, model->arcs / PWLNET_LANES + classes);
-    for (int32_t class = 1; class <= deepest + 1 && point->block; class++)
-        for (int32_t arc = first[class]; arc < first[class + 1]; arc += PWLNET_LANES) {
-            int32_t left = first[class + 1] - arc, depth = class > deepest ? PWLNET_WINDOW : class;
-            point->block[point->blocks++] = (pwlnet_block){NULL, arc, left < PWLNET_LANES ? left : PWLNET_LANES, depth};
+    point->block = PWLNET_TAKE(arena, pwlnet_block, model->arcs / PWLNET_LANES + depths);
+    for (int32_t depth = 1; depth <= deepest && point->block; depth++)
+        for (int32_t arc = first[depth]; arc < first[depth + 1]; arc += PWLNET_LANES) {
+            int32_t left = first[depth + 1] - arc, arcs = left < PWLNET_LANES ? left : PWLNET_LANES;
+            point->block[point->blocks++] = (pwlnet_block){NULL, arc, arcs, depth};
             rows += depth;
         }
     return rows;
+}
+
+/* Puts an interval on the central path of zero potentials, but no further than point->reach from
+ * its flow nearest 0. Returns how far from that flow it lies. */
+static double centre(const pwlnet_iterate *point, pwlnet_row *row, int lane, double from, double to, double slope)
+{
+    double mu = point->mu, reach = point->reach, rest = pwlnet_clip(0, from, to);
+    double width = pwlnet_clip(to - from, 0, REMOTE), pull = fabs(slope) * width;
+    double near = 2 * mu * width / (pull + 2 * mu + sqrt(pull * pull + 4 * mu * mu));
+    double x = slope > 0 ? near : width - near, s = slope > 0 ? width - near : near;
+    double at = slope > 0 ? from + near : to - near;
+    if (width > 2 * reach && !(fabs(at - rest) <= reach)) {
+        at = pwlnet_clip(slope == 0 ? rest : at > rest ? rest + reach : rest - reach, from + reach, to - reach);
+        x = pwlnet_clip(at - from, reach, REMOTE), s = pwlnet_clip(to - at, reach, REMOTE);
+    }
+    row->x[lane] = x, row->s[lane] = s, row->z[lane] = mu / x, row->w[lane] = mu / s, row->slope[lane] = slope;
+    return at - rest;
+}
+
+static void fill_lane(pwlnet_iterate *point, const pwlnet_block *block, int lane)
+{
+    if (lane >= block->arcs) {
+        for (int32_t k = 0; k < block->depth; k++)
+            centre(point, &block->row[k], lane, 0, 1, 1);
+        return;
+    }
+    int32_t arc = block->first_arc + lane;
+    const pwlnet_curve *curve = &point->model->curve[point->origin[arc]];
+    double per_flow = 1 / point->flow_unit, per_slope = 1 / point->slope_unit;
+    double rest = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
+    double flow = rest * per_flow, cost = pwlnet_curve_cost(curve, rest) * per_flow * per_slope;
+    for (int32_t k = 0; k < block->depth; k++) {
+        double from = pwlnet_curve_start(curve, k) * per_flow, slope = curve->slopes[k] * per_slope;
+        double moved = centre(point, &block->row[k], lane, from, curve->ends[k] * per_flow, slope);
+        flow += moved, cost += moved * slope;
+    }
+    point->flow[arc] = flow, point->cost[arc] = cost;
 }
 
 static void fill_part(void *context, int part)
@@ -101,10 +143,10 @@ static void fill_part(void *context, int part)
     pwlnet_iterate *point = context;
     for (int32_t b = point->part[part]; b < point->part[part + 1]; b++)
         for (int lane = 0; lane < PWLNET_LANES; lane++)
-            pwlnet_fill_lane(point, &point->block[b], lane);
+            fill_lane(point, &point->block[b], lane);
 }
 
-void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int windows, int threads, int portable,
+void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int threads, int portable,
                          pwlnet_arena *arena)
 {
     pwlnet_arena scratch = pwlnet_arena_like(arena);
@@ -119,20 +161,17 @@ void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int w
     point->head = PWLNET_TAKE(arena, int32_t, model->arcs);
     point->supply = PWLNET_TAKE(arena, double, model->nodes);
     point->potential = PWLNET_ZEROS(arena, double, model->nodes);
-    int32_t *link = PWLNET_TAKE(&scratch, int32_t, model->nodes), deepest = KNOB("WHOLE", MOST_WHOLE);
+    int32_t *link = PWLNET_TAKE(&scratch, int32_t, model->nodes);
     double *sums = PWLNET_ZEROS(&scratch, double, 2 * (size_t)model->nodes);
     int64_t rows = 0;
-    for (int32_t j = 0; j < model->arcs && !windows; j++)
-        deepest = model->curve[j].count > deepest ? model->curve[j].count : deepest;
     if (!arena->failed && !scratch.failed) {
         choose_units(point);
         balance(point, link, sums, sums + model->nodes);
-        rows = form_blocks(point, deepest, arena, &scratch);
+        rows = form_blocks(point, arena, &scratch);
     }
     arena->failed |= scratch.failed;
     pwlnet_arena_free(&scratch);
     pwlnet_row *row = PWLNET_TAKE(arena, pwlnet_row, rows);
-    point->edge = pwlnet_arena_zeros(arena, (size_t)(model->arcs - point->first_windowed), sizeof *point->edge);
     if (arena->failed)
         return;
     int64_t used = 0;

@@ -6,9 +6,9 @@
 #include "arena.h"
 #include "model.h"
 
-enum { PWLNET_LANES = 8, PWLNET_PARTS = 16, PWLNET_WINDOW = 4 };
+enum { PWLNET_LANES = 8, PWLNET_PARTS = 16 };
 
-/* One interval, or run of intervals, from each of a block's arcs. An infinite end is merely very far
+/* One interval from each of a block's arcs. An infinite end is merely very far
  * off, with a dual to match, so that no kernel needs a mask. */
 typedef struct {
     double x[PWLNET_LANES], s[PWLNET_LANES]; /* distances from the left and the right end */
@@ -27,7 +27,6 @@ typedef struct {
     double complementarity;          /* x'z + s'w */
     double primal_term, dual_term, cross_term; /* its change: dx'z + ds'w, x'dz + s'dw and dx'dz + ds'dw */
     double objective, magnitude;     /* the sum of the arcs' costs, and of their magnitudes */
-    double regrids;                  /* windows that moved */
     double primal_ratio, dual_ratio; /* the reciprocals of the longest steps that stay positive */
     double dual_infeasibility;       /* relative to 1 + |slope| */
     double largest_flow;
@@ -37,7 +36,7 @@ typedef enum {
     PWLNET_WEIGH,   /* sets weight and drift */
     PWLNET_PREDICT, /* from `predicted`: the affine step's totals, centring and curvature */
     PWLNET_MEASURE, /* from `change`: the ratios */
-    PWLNET_ADVANCE  /* takes the step, moves windows, and weighs again */
+    PWLNET_ADVANCE  /* takes the step, and weighs again */
 } pwlnet_sweep;
 
 typedef struct {
@@ -53,8 +52,6 @@ typedef struct {
 
     double *supply, *potential;     /* [nodes] */
     int32_t *origin, *tail, *head;  /* [arcs] sorted by depth; origin is the arc of the model */
-    int32_t first_windowed;         /* from this arc on, rows hold only a window of the intervals */
-    int32_t (*edge)[PWLNET_WINDOW + 1]; /* [arcs - first_windowed] row r has intervals edge[r] .. edge[r+1] - 1 */
 
     /* [arcs] An arc's Newton step is weight * change + drift + mu * centring + curvature. */
     double *flow, *cost, *tension;
@@ -66,15 +63,14 @@ typedef struct {
     double damping;      /* a proximal term that keeps each weight below its reciprocal */
     double next_damping; /* what a sweep that weighs uses, for the iteration after it */
     double primal_step, dual_step;
-    double keep;         /* no variable falls below this share of itself in one step */
-    double level;        /* the mean complementarity at which new rows are centred */
+    double mend;         /* the share by which a dual may change, apart from the step, to become feasible */
 
     pwlnet_sweep sweep;
     pwlnet_totals totals, part_totals[PWLNET_PARTS];
 } pwlnet_iterate;
 
 /* Scales the model and centres every interval at zero potentials. The caller checks arena->failed. */
-void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int windows, int threads, int portable,
+void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int threads, int portable,
                          pwlnet_arena *arena);
 /* Runs one sweep over every interval and sets `totals`. */
 void pwlnet_iterate_sweep(pwlnet_iterate *point, pwlnet_sweep sweep);
@@ -82,9 +78,5 @@ void pwlnet_iterate_sweep(pwlnet_iterate *point, pwlnet_sweep sweep);
 void pwlnet_iterate_export(const pwlnet_iterate *point, double *flow, double *potential);
 
 int pwlnet_has_avx2(void);
-
-/* window.c */
-void pwlnet_fill_lane(pwlnet_iterate *point, const pwlnet_block *block, int lane);
-int pwlnet_move_windows(pwlnet_iterate *point, const pwlnet_block *block);
 
 #endif

@@ -75,10 +75,14 @@ KERNEL newton aim_affine(newton at, const pwlnet_row *row, int l, double predict
 KERNEL void weigh(const pwlnet_iterate *point, const pwlnet_block *block, tally *restrict sum)
 {
     lanes tension, flow, cost, weight = {0}, drift = {0};
-    double damping = point->next_damping;
+    double damping = point->next_damping, mend = point->mend;
     fetch(tension, point->tension, block), fetch(flow, point->flow, block), fetch(cost, point->cost, block);
-    for (const pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++)
+    for (pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++)
         EACH_LANE {
+            /* The larger dual absorbs the dual residual, as far as that changes it little. */
+            double z = row->z[l], w = row->w[l], residual = row->slope[l] - tension[l] - z + w;
+            double most = mend * larger(z, w), taken = pwlnet_clip(residual, -most, most);
+            row->z[l] = z + (z > w ? taken : 0), row->w[l] = w - (z > w ? 0 : taken);
             newton at = linearise(row, l, tension[l], damping);
             double miss = fabs(at.reduced - row->z[l] + row->w[l]) / (1 + fabs(row->slope[l]));
             weight[l] += at.weight, drift[l] -= at.weight * at.reduced;
@@ -138,16 +142,15 @@ KERNEL void advance(const pwlnet_iterate *point, const pwlnet_block *block)
 {
     lanes tension, predicted, change, flow, cost;
     double damping = point->damping, mu = point->mu, share = point->second_order;
-    double primal = point->primal_step, dual = point->dual_step, keep = point->keep;
+    double primal = point->primal_step, dual = point->dual_step;
     fetch(tension, point->tension, block), fetch(predicted, point->predicted, block), fetch(change, point->change, block);
     fetch(flow, point->flow, block), fetch(cost, point->cost, block);
     for (pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++)
         EACH_LANE {
             newton at = aim_final(row, l, tension[l], predicted[l], change[l], damping, mu, share);
-            double dx = pwlnet_clip(primal * at.dx, (keep - 1) * row->x[l], (1 - keep) * row->s[l]);
+            double dx = primal * at.dx;
             row->x[l] += dx, row->s[l] -= dx;
-            row->z[l] = larger(row->z[l] + dual * at.dz, keep * row->z[l]);
-            row->w[l] = larger(row->w[l] + dual * at.dw, keep * row->w[l]);
+            row->z[l] += dual * at.dz, row->w[l] += dual * at.dw;
             flow[l] += dx, cost[l] += dx * row->slope[l];
         }
     store(point->flow, flow, block), store(point->cost, cost, block);
@@ -159,7 +162,7 @@ static void merge(pwlnet_totals *into, pwlnet_totals more)
 {
     into->complementarity += more.complementarity;
     into->primal_term += more.primal_term, into->dual_term += more.dual_term, into->cross_term += more.cross_term;
-    into->objective += more.objective, into->magnitude += more.magnitude, into->regrids += more.regrids;
+    into->objective += more.objective, into->magnitude += more.magnitude;
     into->primal_ratio = larger(more.primal_ratio, into->primal_ratio);
     into->dual_ratio = larger(more.dual_ratio, into->dual_ratio);
     into->dual_infeasibility = larger(more.dual_infeasibility, into->dual_infeasibility);
@@ -173,10 +176,8 @@ KERNEL void sweep_part(pwlnet_iterate *point, int part)
     memset(&sum, 0, sizeof sum);
     for (int32_t b = point->part[part]; b < point->part[part + 1]; b++) {
         const pwlnet_block *block = &point->block[b];
-        if (point->sweep == PWLNET_ADVANCE) {
+        if (point->sweep == PWLNET_ADVANCE)
             advance(point, block);
-            totals.regrids += pwlnet_move_windows(point, block);
-        }
         if (point->sweep == PWLNET_PREDICT)
             predict(point, block, &sum);
         else if (point->sweep == PWLNET_MEASURE)
@@ -185,7 +186,7 @@ KERNEL void sweep_part(pwlnet_iterate *point, int part)
             weigh(point, block, &sum);
     }
     EACH_LANE merge(&totals, (pwlnet_totals){sum.complementarity[l], sum.primal_term[l], sum.dual_term[l], sum.cross_term[l],
-                                             sum.objective[l], sum.magnitude[l], 0, sum.primal_ratio[l], sum.dual_ratio[l],
+                                             sum.objective[l], sum.magnitude[l], sum.primal_ratio[l], sum.dual_ratio[l],
                                              sum.dual_infeasibility[l], sum.largest_flow[l]});
     point->part_totals[part] = totals;
 }

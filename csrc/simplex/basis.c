@@ -13,7 +13,7 @@ static const double PRICE_ROUNDING = 32 * DBL_EPSILON;
 /* Room given to a link that is full on the way up: a perturbation that no real flow notices. */
 static const double SLIVER = 1e-290;
 static const double WHOLE_NUMBERS_END = 2 / DBL_EPSILON;
-enum { WORK_PER_POLL = 1 << 18 };
+enum { WORK_PER_POLL = 1 << 18, TRIAL_GRACE = 2000 };
 
 void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_monitor *monitor,
                          pwlnet_arena *arena)
@@ -259,5 +259,8 @@ int pwlnet_simplex_count(pwlnet_simplex *simplex)
     if (simplex->work < simplex->next_poll)
         return 0;
     simplex->next_poll = simplex->work + WORK_PER_POLL;
+    if (simplex->trial_effort > 0
+        && simplex->work > fmin(simplex->trial_work, simplex->trial_effort * (monitor->progress.pivots + TRIAL_GRACE)))
+        monitor->halt = PWLNET_STALLED;
     return pwlnet_monitor_poll(monitor);
 }

@@ -71,6 +71,8 @@ typedef struct {
     double far;           /* a step beyond this is as good as infinite */
     int32_t cursor;       /* where pricing goes on */
     int64_t pivot_limit;  /* negative for none */
+    double trial_effort;  /* if positive, stall once pivots take more work than this on average, ... */
+    double trial_work;    /* ... or all of them together more than this */
     int64_t work, next_poll; /* nodes and arcs visited */
     int64_t scattered;       /* nodes visited since they were last renumbered */
 

@@ -14,14 +14,16 @@ from pwlnet._core.stages cimport (
     pwlnet_presolve_restore, pwlnet_presolve_run, pwlnet_reach_verdict,
 )
 from pwlnet._core.structures cimport (
-    pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_take, pwlnet_fault, pwlnet_monitor,
+    PWLNET_RUNNING, pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_rewind,
+    pwlnet_arena_take, pwlnet_fault, pwlnet_monitor,
     pwlnet_monitor_seconds, pwlnet_monitor_start, pwlnet_parallel_threads, pwlnet_validate_options,
 )
 from pwlnet._ipm.loop cimport interior_point
 
 cdef enum:
     HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
-    SIMPLEX_ARCS = 2000  # the simplex always wins on fewer arcs
+    SIMPLEX_ARCS = 5000  # the simplex wins on fewer arcs
+    INTERIOR_POINT_ARCS = 250000  # and its trial is not worth while on more
 
 cdef struct Solver:
     pwlnet_arena arena  # holds everything that the result points to
@@ -82,7 +84,7 @@ cdef void run_simplex_alone(Solver* self, const pwlnet_options* options) noexcep
             return
         pwlnet_presolve_project(&self.presolve, options.warm_flow, flow)
     self.result.method = PWLNET_SIMPLEX
-    run_simplex(self, pwlnet_brief(flow, options.warm_potential, options.max_iterations, False))
+    run_simplex(self, pwlnet_brief(flow, options.warm_potential, options.max_iterations, False, False))
 
 
 cdef void run_interior_point(Solver* self, const pwlnet_options* options) noexcept nogil:
@@ -111,15 +113,27 @@ cdef void run_interior_point(Solver* self, const pwlnet_options* options) noexce
     )
     if options.crossover and (gave_up or status == PWLNET_OPTIMAL):
         self.result.recovered = gave_up
-        run_simplex(self, pwlnet_brief(flow, potential, -1, False))
+        run_simplex(self, pwlnet_brief(flow, potential, -1, False, False))
     elif gave_up:
-        run_simplex(self, pwlnet_brief(flow, potential, -1, True))
+        run_simplex(self, pwlnet_brief(flow, potential, -1, False, True))
         if self.result.status == PWLNET_STALLED:
             self.result.status = status
     elif status == PWLNET_OPTIMAL:
         pwlnet_presolve_restore(&self.presolve, flow)
         self.result.flow = self.presolve.flow
         self.result.potential = potential
+
+
+cdef bint try_simplex(Solver* self, const pwlnet_options* options) noexcept nogil:
+    """Give the simplex a trial, counted in work so that answers repeat. Returns whether it ended the solve."""
+    cdef pwlnet_arena kept = self.arena
+    self.result.method = PWLNET_SIMPLEX
+    run_simplex(self, pwlnet_brief(NULL, NULL, options.max_iterations, True, False))
+    if self.arena.failed or self.result.status != PWLNET_STALLED:
+        return True
+    pwlnet_arena_rewind(&self.arena, &kept)
+    self.monitor.halt, self.monitor.progress.pivots = PWLNET_RUNNING, 0
+    return False
 
 
 cdef void run_method(Solver* self, const pwlnet_options* options) noexcept nogil:
@@ -132,7 +146,7 @@ cdef void run_method(Solver* self, const pwlnet_options* options) noexcept nogil
         or (options.method == PWLNET_AUTO and arcs < SIMPLEX_ARCS)
     ):
         run_simplex_alone(self, options)
-    else:
+    elif options.method != PWLNET_AUTO or arcs > INTERIOR_POINT_ARCS or not try_simplex(self, options):
         run_interior_point(self, options)
 
 

@@ -23,7 +23,7 @@ cdef extern from "verdict.h" nogil:
         const double* flow
         const double* potential
         int64_t pivot_limit
-        bint feasibility_only
+        bint trial, feasibility_only
 
     void pwlnet_reach_verdict(
         pwlnet_presolve* presolve, pwlnet_brief brief, pwlnet_monitor* monitor, pwlnet_arena* arena,

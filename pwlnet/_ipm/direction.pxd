@@ -17,5 +17,6 @@ cdef void init_newton(Newton* self, pwlnet_iterate* point, Settings settings, pw
 cdef void find_imbalance(Newton* self) noexcept nogil
 # The affine direction, into point.predicted.
 cdef void predict(Newton* self, double relative, double absolute) noexcept nogil
-# The direction for point.mu and point.second_order, into point.change; `step` is the first guess.
-cdef void correct(Newton* self, double relative, double absolute) noexcept nogil
+# The direction for point.mu and point.second_order, into point.change; `step` is the first guess,
+# and `mean` the mean complementarity.
+cdef void correct(Newton* self, double relative, double absolute, double mean) noexcept nogil

@@ -3,7 +3,7 @@
 An arc's flow changes by weight * (change of tension) + pull, with the terms of its intervals summed
 into one weight and one pull. Conservation then reads  A diag(weight) A' step = imbalance - A pull.
 """
-from libc.math cimport fabs, sqrt
+from libc.math cimport copysign, fabs, sqrt
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
@@ -13,6 +13,9 @@ from pwlnet._ipm.iterate cimport pwlnet_iterate
 from pwlnet._linalg.graph cimport Graph
 from pwlnet._linalg.pcg cimport init_system, route_residual, solve_system
 from pwlnet._linalg.preconditioner cimport Settings
+
+# An arc takes routed flow up to this squared share of its distance from a breakpoint; more would block the step.
+cdef double MOST_ROUTED = 0.05
 
 
 cdef void init_newton(Newton* self, pwlnet_iterate* point, Settings settings, pwlnet_arena* arena) noexcept nogil:
@@ -63,7 +66,7 @@ cdef void predict(Newton* self, double relative, double absolute) noexcept nogil
         predicted[j] = step[point.head[j]] - step[point.tail[j]]
 
 
-cdef void correct(Newton* self, double relative, double absolute) noexcept nogil:
+cdef void correct(Newton* self, double relative, double absolute, double mean) noexcept nogil:
     cdef pwlnet_iterate* point = self.point
     cdef double[::1] change = doubles(point.change, point.arcs), step = doubles(self.step, point.nodes)
     cdef Py_ssize_t j
@@ -71,6 +74,8 @@ cdef void correct(Newton* self, double relative, double absolute) noexcept nogil
         change[j] = point.drift[j] + point.mu * point.centring[j] + point.second_order * point.curvature[j]
     solve_potentials(self, change, relative, absolute)
     memset(point.change, 0, point.arcs * sizeof(double))
-    route_residual(&self.system, change)  # so that the step conserves flow, however early CG stopped
+    route_residual(&self.system, step, change)  # so that flow is conserved however early CG stopped
     for j in range(point.arcs):
+        if change[j] * change[j] > MOST_ROUTED * mean * point.weight[j]:
+            change[j] = copysign(sqrt(MOST_ROUTED * mean * point.weight[j]), change[j])
         change[j] = change[j] / point.weight[j] + step[point.head[j]] - step[point.tail[j]]

@@ -6,7 +6,7 @@ from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model
 
 cdef extern from "ipm/iterate.h" nogil:
     ctypedef struct pwlnet_totals:
-        double complementarity, primal_term, dual_term, cross_term, objective, magnitude, regrids
+        double complementarity, primal_term, dual_term, cross_term, objective, magnitude
         double primal_ratio, dual_ratio, dual_infeasibility, largest_flow
 
     ctypedef enum pwlnet_sweep:
@@ -18,6 +18,7 @@ cdef extern from "ipm/iterate.h" nogil:
     ctypedef struct pwlnet_iterate:
         int32_t nodes, arcs
         bint balanced
+        int threads
         double flow_unit, slope_unit, reach, pairs
         double* supply
         double* potential
@@ -30,11 +31,11 @@ cdef extern from "ipm/iterate.h" nogil:
         double* curvature
         double* predicted
         double* change
-        double mu, second_order, damping, next_damping, primal_step, dual_step, keep, level
+        double mu, second_order, damping, next_damping, primal_step, dual_step, mend
         pwlnet_totals totals
 
     void pwlnet_iterate_init(
-        pwlnet_iterate* point, const pwlnet_model* model, bint windows, int threads, bint portable,
+        pwlnet_iterate* point, const pwlnet_model* model, int threads, bint portable,
         pwlnet_arena* arena,
     )
     void pwlnet_iterate_sweep(pwlnet_iterate* point, pwlnet_sweep sweep)

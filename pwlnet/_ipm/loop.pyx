@@ -1,14 +1,14 @@
 """The primal-dual loop, for the paper's method and the tuned one."""
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memset
-from libc.stdlib cimport getenv, atof
 
 from pwlnet._core.public cimport (
     PWLNET_DUAL_LIMIT, PWLNET_ITERATION_LIMIT, PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_PRIMAL_LIMIT,
     PWLNET_STALLED, pwlnet_options, pwlnet_progress,
 )
 from pwlnet._core.structures cimport (
-    PWLNET_RUNNING, pwlnet_arena, pwlnet_model, pwlnet_monitor, pwlnet_monitor_iteration, pwlnet_monitor_poll,
+    PWLNET_RUNNING, pwlnet_arena, pwlnet_model, pwlnet_monitor, pwlnet_monitor_is_crowded,
+    pwlnet_monitor_iteration, pwlnet_monitor_poll,
 )
 from pwlnet._ipm.direction cimport Newton, correct, find_imbalance, init_newton, predict
 from pwlnet._ipm.iterate cimport (
@@ -18,15 +18,21 @@ from pwlnet._ipm.iterate cimport (
 from pwlnet._linalg.pcg cimport update_system
 from pwlnet._linalg.preconditioner cimport Settings
 
-cdef double K(const char* n, double d) noexcept nogil:
-    return atof(getenv(n)) if getenv(n) else d
-
 cdef enum:
     PAPER_ITERATIONS = 100
     TUNED_ITERATIONS = 200
     PATIENCE = 25  # iterations without halving the error that count as a stall
 cdef double PAPER_CENTRING = 0.2  # mu, of the mean complementarity
-cdef double PAPER_STEP = 0.99  # of the way to the boundary
+cdef double LEAST_CENTRING = 1e-3  # likewise, in the tuned method
+cdef double STEP = 0.99  # of the way to the boundary
+cdef double TRUSTED_STEP = 0.1  # Mehrotra's term is scaled down after an affine step shorter than this
+cdef double MEND = 0.3  # of a dual; see pwlnet_iterate
+# CG stops at these shares of the first preconditioned norm, ...
+cdef double PAPER_CG = 1e-2, PREDICTOR_CG = 1e-1, CORRECTOR_CG = 5e-2
+# ... and of the imbalance, or of the mean complementarity at each node; the predictor may be looser.
+cdef double IMBALANCE_CG = 0.1, COMPLEMENTARITY_CG = 1e-3, PREDICTOR_SLACK = 10
+cdef double DAMPING = 1e-3  # of the barrier's curvature at a distance of the largest flow
+cdef double LEAST_DAMPING = 1e-9  # in scaled units; weights beyond its reciprocal magnify rounding
 cdef double LEAST_MAGNITUDE = 1e-4  # in scaled units; keeps the gap defined where the optimum costs nothing
 cdef double DIVERGENCE = 1e12  # of the least error so far
 
@@ -37,13 +43,18 @@ cdef struct Run:
     const pwlnet_model* model
     pwlnet_monitor* monitor
     bint paper
-    double largest_supply
+    double largest_supply, largest_flow
     double error, least_error, milestone  # the worst of gap and infeasibilities
     int since_milestone
 
 
 cdef inline double flow_size(const Run* run) noexcept nogil:
-    return max(run.largest_supply, run.point.totals.largest_flow, LEAST_MAGNITUDE)
+    return max(run.largest_supply, run.largest_flow, LEAST_MAGNITUDE)
+
+
+cdef inline double damping_for(const Run* run, double mean) noexcept nogil:
+    cdef double reach = max(run.point.reach, run.largest_supply, run.largest_flow)
+    return max(DAMPING * mean / (reach * reach), LEAST_DAMPING)
 
 
 cdef void assess(Run* run) noexcept nogil:
@@ -52,6 +63,7 @@ cdef void assess(Run* run) noexcept nogil:
     cdef pwlnet_progress* row = &run.monitor.progress
     cdef double unit = run.point.flow_unit * run.point.slope_unit
     find_imbalance(&run.newton)
+    run.largest_flow = totals.largest_flow
     row.primal_objective = totals.objective * unit + run.model.constant
     row.dual_objective = row.primal_objective + (run.newton.imbalance_cost - totals.complementarity) * unit
     row.gap = (totals.complementarity + fabs(run.newton.imbalance_cost)) / max(totals.magnitude, LEAST_MAGNITUDE)
@@ -73,7 +85,7 @@ cdef int verdict(const Run* run) noexcept nogil:
     cdef long long limit = options.max_iterations
     if limit < 0:
         limit = PAPER_ITERATIONS if run.paper else TUNED_ITERATIONS
-    if run.error <= options.tol and (options.crossover or not run.point.totals.regrids):
+    if run.error <= options.tol:
         return PWLNET_OPTIMAL
     if row.primal_objective < options.primal_limit:
         return PWLNET_PRIMAL_LIMIT
@@ -89,36 +101,36 @@ cdef int verdict(const Run* run) noexcept nogil:
 cdef void aim_paper(Run* run, double mean, double absolute) noexcept nogil:
     pwlnet_iterate_sweep(&run.point, PWLNET_PREDICT)
     run.point.mu = PAPER_CENTRING * mean
-    correct(&run.newton, K("REL", 1e-2), absolute)
+    correct(&run.newton, PAPER_CG, absolute, mean)
 
 
 cdef void aim_mehrotra(Run* run, double mean, double absolute) noexcept nogil:
-    predict(&run.newton, K("RELP", 1e-1), absolute * K("ABSP", 10))
+    predict(&run.newton, PREDICTOR_CG, absolute * PREDICTOR_SLACK)
     pwlnet_iterate_sweep(&run.point, PWLNET_PREDICT)
     cdef pwlnet_totals affine = run.point.totals
-    cdef double primal = min(1, K("PB", 1) / affine.primal_ratio), dual = min(1, K("PB", 1) / affine.dual_ratio)
+    cdef double primal = min(1, 1 / affine.primal_ratio), dual = min(1, 1 / affine.dual_ratio)
     cdef double change = primal * affine.primal_term + dual * affine.dual_term + primal * dual * affine.cross_term
     cdef double left = min(1, max(0, 1 + change / (mean * run.point.pairs)))
-    run.point.mu = mean * min(max(left * left * left, K("SMIN", 1e-3)), K("SMAX", 1))
-    run.point.second_order = min(1, K("SO", 10) * min(primal, dual))
-    correct(&run.newton, K("REL", 5e-2), absolute)
+    run.point.mu = mean * max(left * left * left, LEAST_CENTRING)
+    run.point.second_order = min(1, min(primal, dual) / TRUSTED_STEP)
+    correct(&run.newton, CORRECTOR_CG, absolute, mean)
 
 
 cdef void choose_steps(Run* run) noexcept nogil:
     cdef pwlnet_iterate* point = &run.point
     pwlnet_iterate_sweep(point, PWLNET_MEASURE)
-    cdef double share = PAPER_STEP if run.paper else K("BOOST", 0.99)
-    point.primal_step = share / max(share, point.totals.primal_ratio)
-    point.dual_step = share / max(share, point.totals.dual_ratio)
-    point.keep = 1 - PAPER_STEP if run.paper else K("KEEP", 0.01)
+    point.primal_step = STEP / max(STEP, point.totals.primal_ratio)
+    point.dual_step = STEP / max(STEP, point.totals.dual_ratio)
     if run.paper:
         point.primal_step = point.dual_step = min(point.primal_step, point.dual_step)
 
 
 cdef void iterate(Run* run) noexcept nogil:
     cdef pwlnet_iterate* point = &run.point
-    cdef double mean = point.totals.complementarity / point.pairs, reach = max(point.reach, flow_size(run))
-    cdef double absolute = max(K("AI", 0.1) * run.newton.imbalance_norm, K("AF", 1) * mean * sqrt(point.nodes))
+    cdef double mean = point.totals.complementarity / point.pairs
+    cdef double absolute = max(
+        IMBALANCE_CG * run.newton.imbalance_norm, COMPLEMENTARITY_CG * min(1, mean) * sqrt(point.nodes)
+    )
     cdef Py_ssize_t v
     memset(run.newton.step, 0, point.nodes * sizeof(double))
     update_system(&run.newton.system)
@@ -131,8 +143,7 @@ cdef void iterate(Run* run) noexcept nogil:
     choose_steps(run)
     for v in range(point.nodes):
         point.potential[v] += point.dual_step * run.newton.step[v]
-    point.level = mean + min(point.primal_step, point.dual_step) * (point.mu - mean)
-    point.next_damping = K("DAMP", 1) * point.level / (reach * reach)
+    point.next_damping = damping_for(run, mean)
     pwlnet_iterate_sweep(point, PWLNET_ADVANCE)
     point.damping = point.next_damping
 
@@ -147,7 +158,7 @@ cdef int interior_point(
     memset(&run, 0, sizeof(run))
     run.model, run.monitor, run.paper = model, monitor, options.method == PWLNET_PAPER
     run.least_error = run.milestone = INFINITY
-    pwlnet_iterate_init(&run.point, model, not run.paper, threads, options.portable, arena)
+    pwlnet_iterate_init(&run.point, model, threads, options.portable, arena)
     init_newton(
         &run.newton, &run.point, Settings(options.preconditioner, run.paper, threads, options.seed, monitor), arena
     )
@@ -155,6 +166,8 @@ cdef int interior_point(
         return PWLNET_STALLED
     for v in range(model.nodes):
         run.largest_supply = max(run.largest_supply, fabs(run.point.supply[v]))
+    run.point.mend = 0 if run.paper else MEND
+    run.point.damping = run.point.next_damping = damping_for(&run, run.point.mu)
     pwlnet_iterate_export(&run.point, flow, potential)
     pwlnet_iterate_sweep(&run.point, PWLNET_WEIGH)
     assess(&run)
@@ -165,6 +178,8 @@ cdef int interior_point(
         if monitor.halt != PWLNET_RUNNING:
             return monitor.halt
         assess(&run)
+        if pwlnet_monitor_is_crowded(monitor):  # waiting for a thread that has no core costs dearly
+            run.point.threads = run.newton.system.preconditioner.settings.threads = 1
         status = monitor.halt if pwlnet_monitor_iteration(monitor) else verdict(&run)
         if run.error < run.least_error or status == PWLNET_OPTIMAL:
             run.least_error = run.error

@@ -20,5 +20,6 @@ cdef void update_system(System* self) noexcept nogil  # after the graph's weight
 cdef void solve_system(
     System* self, const double[::1] rhs, double[::1] x, double relative, double absolute
 ) noexcept nogil
-# Adds a flow on the maximum spanning forest whose inflow - outflow is the last solve's residual.
-cdef void route_residual(System* self, double[::1] flow) noexcept nogil
+# Adds a flow on the maximum spanning forest whose inflow - outflow is what the last solve's x
+# left over, if the preconditioner in use keeps the cost of that flow small.
+cdef void route_residual(System* self, const double[::1] x, double[::1] flow) noexcept nogil

@@ -75,14 +75,18 @@ cdef double dot(const double[::1] a, const double[::1] b) noexcept nogil:
     return sums[0] + sums[1] + sums[2] + sums[3] + sums[4] + sums[5] + sums[6] + sums[7]
 
 
+cdef inline bint is_faithful(const System* self) noexcept nogil:
+    """Whether a small preconditioned norm means that the residual can be routed at little cost."""
+    return self.preconditioner.kind == PWLNET_TREE or self.preconditioner.kind == PWLNET_CHOLESKY
+
+
 cdef bint iterate(System* self, double[::1] x, double relative, double absolute) noexcept nogil:
     """Run CG from the present residual. Returns False if the preconditioner should give way."""
     cdef Py_ssize_t v, nodes = x.shape[0]
     cdef double[::1] residual = doubles(self.residual, nodes), correction = doubles(self.correction, nodes)
     cdef double[::1] search = doubles(self.search, nodes), product = doubles(self.product, nodes)
-    cdef int step, kind = self.preconditioner.kind
-    cdef int patience = preconditioner.patience(&self.preconditioner, &self.graph)
-    cdef bint faithful = kind == PWLNET_TREE or kind == PWLNET_CHOLESKY  # its norm bounds the error
+    cdef int step, patience = preconditioner.patience(&self.preconditioner, &self.graph)
+    cdef bint faithful = is_faithful(self)
     cdef double norm, first = 0, last = 0, carry, length
     for step in range(MOST_STEPS):
         if pwlnet_monitor_poll(self.preconditioner.settings.monitor):
@@ -122,9 +126,12 @@ cdef void solve_system(
         preconditioner.escalate(&self.preconditioner, &self.graph)
 
 
-cdef void route_residual(System* self, double[::1] flow) noexcept nogil:
-    if self.preconditioner.settings.monitor.halt != PWLNET_RUNNING:
+cdef void route_residual(System* self, const double[::1] x, double[::1] flow) noexcept nogil:
+    cdef Py_ssize_t v
+    if self.preconditioner.settings.monitor.halt != PWLNET_RUNNING or not is_faithful(self):
         return
     if not self.preconditioner.spanned:
         span(&self.preconditioner.forest, &self.graph)
+    for v in range(x.shape[0]):  # what leaked is missing too
+        self.residual[v] += self.graph.leak[v] * x[v]
     route(&self.preconditioner.forest, &self.graph, doubles(self.residual, self.graph.nodes), flow)

@@ -13,7 +13,7 @@ from pwlnet._linalg.tree cimport factor_forest, init_forest, solve_forest, span
 
 cdef enum:  # CG steps in one solve after which the next preconditioner is the cheaper
     DIAGONAL_PATIENCE = 12
-    TREE_PATIENCE = 50
+    TREE_PATIENCE = 35
 
 
 cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil:
