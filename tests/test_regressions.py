@@ -24,3 +24,8 @@ def test_tie_on_a_free_slope_between_potentials_that_cancel_to_rounding():
 
 def test_objective_that_is_a_small_difference_of_rounded_flows():
     check_chain([written("30000.0001 -30000.0001", (0, 1, "0 30000 930000", "0 7"))])
+
+
+def test_small_gain_counts_when_the_tree_holds_only_huge_slopes():
+    arcs = (2, 0, "0 9 10 12", "0 0.2 0.3"), (0, 2, "0 1 4", "-0.2 1e30"), (2, 1, "4 11", "1e30")
+    check_chain([written("-6 -6 12", *arcs)])

@@ -4,7 +4,7 @@
 
 #include "simplex.h"
 
-/* A gain below this much of the arc's own slope, and of the least slope in the tree, is a tie. */
+/* A gain below this much of the arc's own slope (if 0, of the least in the tree) is a tie. */
 static const double TIE = 1e-13;
 /* Potentials this many times the dearest slope in use come from arcs that are only there to forbid. */
 static const double OUTSIZED = 1e6;
@@ -52,7 +52,7 @@ static int improve(pwlnet_simplex *simplex, int32_t arc, int direction, double l
     if (isinf(slope))
         return PWLNET_RUNNING;
     double gain = direction * exact_gain(simplex, price->tail, price->head, slope);
-    double tie = TIE * (fabs(slope) + least_slope);
+    double tie = TIE * (slope != 0 ? fabs(slope) : least_slope);
     if (!(gain > (tie < 0.5 ? tie : 0.5)))
         return PWLNET_RUNNING;
     double step = reach(simplex, arc, direction);
