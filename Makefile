@@ -22,7 +22,7 @@ lint: .venv/group-test.stamp .venv/group-lint.stamp
 
 # Needs GCC. Python itself is not instrumented, so the runtime is preloaded and its leak report is off.
 sanitize: .venv/pwlnet.stamp .venv/group-test.stamp
-	PWLNET_CHECKED=1 CFLAGS="$(SANITIZERS) -g1 -fno-omit-frame-pointer" LDFLAGS="$(SANITIZERS)" \
+	PWLNET_CHECKED=1 CC="$(CC) $(SANITIZERS)" CFLAGS="-g1 -fno-omit-frame-pointer" \
 	    $(BIN)/python setup.py -q build --build-base $(SANITIZED) --build-lib $(SANITIZED)/lib
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 	    ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONPATH=$(SANITIZED)/lib \
