@@ -39,7 +39,7 @@ cdef double EXACT = 1e-13  # CG's relative tolerance
 
 
 cdef class Probe:
-    """An iterate without windows or damping. The network needs an arc, and no presolve."""
+    """An iterate without damping or mending. The network needs an arc, and no presolve."""
     cdef pwlnet_arena arena
     cdef pwlnet_options options
     cdef pwlnet_monitor monitor
@@ -65,11 +65,12 @@ cdef class Probe:
         self.model.curve, self.model.supply = curve, <double*>&supply[0]
         self.options.time_limit = INFINITY
         pwlnet_monitor_start(&self.monitor, &self.options)
-        pwlnet_iterate_init(&self.point, &self.model, False, 1, False, &self.arena)
-        init_newton(&self.newton, &self.point, Settings(PWLNET_CHOLESKY, False, 1, 0, &self.monitor), &self.arena)
+        pwlnet_iterate_init(&self.point, &self.model, 1, False, &self.arena)
+        cdef Settings settings = Settings(PWLNET_CHOLESKY, False, 1, 0, &self.monitor)
+        init_newton(&self.newton, &self.point, settings, &self.arena)
         if self.arena.failed:
             raise MemoryError
-        self.point.damping = self.point.next_damping = 0
+        self.point.damping = self.point.next_damping = self.point.mend = 0
         pwlnet_iterate_sweep(&self.point, PWLNET_WEIGH)
 
     def __dealloc__(self):
@@ -94,7 +95,7 @@ cdef class Probe:
         predict(&self.newton, EXACT, INFINITY)
         pwlnet_iterate_sweep(point, PWLNET_PREDICT)
         point.mu, point.second_order = mu / (point.flow_unit * point.slope_unit), second_order
-        correct(&self.newton, EXACT, INFINITY)
+        correct(&self.newton, EXACT, INFINITY, point.totals.complementarity / point.pairs)
         pwlnet_iterate_sweep(point, PWLNET_MEASURE)
         point.primal_step = share / max(1.0, point.totals.primal_ratio)
         point.dual_step = share / max(1.0, point.totals.dual_ratio)
