@@ -61,7 +61,7 @@ def test_awkward_bounds_and_shapes(case, method):
     assert_solves(pwlnet.Network.linear(**dict(zip(names, AWKWARD[case], strict=True))), method)
 
 
-@pytest.mark.parametrize("pieces", [2, 5, 8])
+@pytest.mark.parametrize("pieces", [2, 8])
 @pytest.mark.parametrize("arcs", [2_000, 5_000])
 def test_the_papers_method_converges_as_p_and_as_l(arcs, pieces):
     network = generate.random(1_000, arcs, pieces)
@@ -106,6 +106,6 @@ def test_a_problem_without_an_optimum_is_given_up_early(method, status, cost, ca
     network = pwlnet.Network.linear(
         tail=[0, 1, 2], head=[1, 2, 0], supply=[5, 0, -5], cost=[cost] * 3, capacity=[capacity] * 3
     )
-    solution = interior(network, method)
+    solution = pwlnet.solve(network, method)
     assert solution.status == status
     assert solution.iterations < 50

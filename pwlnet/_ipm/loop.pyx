@@ -166,7 +166,7 @@ cdef int interior_point(
         return PWLNET_STALLED
     for v in range(model.nodes):
         run.largest_supply = max(run.largest_supply, fabs(run.point.supply[v]))
-    run.point.mend = 0 if run.paper else MEND
+    run.point.mend = MEND
     run.point.damping = run.point.next_damping = damping_for(&run, run.point.mu)
     pwlnet_iterate_export(&run.point, flow, potential)
     pwlnet_iterate_sweep(&run.point, PWLNET_WEIGH)
