@@ -16,10 +16,14 @@ from pwlnet._linalg.preconditioner cimport Settings
 
 # An arc takes routed flow up to this squared share of its distance from a breakpoint; more would block the step.
 cdef double MOST_ROUTED = 0.05
+# In scaled units. It holds back the potentials of nodes whose arcs are all forced onto a bound, which
+# would otherwise run away once those flows sink below rounding.
+cdef double LEAST_LEAK = 1e-11
 
 
 cdef void init_newton(Newton* self, pwlnet_iterate* point, Settings settings, pwlnet_arena* arena) noexcept nogil:
     self.point = point
+    self.system.least_leak = LEAST_LEAK
     self.imbalance, self.rhs = take_doubles(arena, point.nodes), take_doubles(arena, point.nodes)
     self.step = <double*>pwlnet_arena_zeros(arena, point.nodes, sizeof(double))
     init_system(
@@ -74,7 +78,7 @@ cdef void correct(Newton* self, double relative, double absolute, double mean) n
         change[j] = point.drift[j] + point.mu * point.centring[j] + point.second_order * point.curvature[j]
     solve_potentials(self, change, relative, absolute)
     memset(point.change, 0, point.arcs * sizeof(double))
-    route_residual(&self.system, step, change)  # so that flow is conserved however early CG stopped
+    route_residual(&self.system, change)  # so that flow is conserved however early CG stopped
     for j in range(point.arcs):
         if change[j] * change[j] > MOST_ROUTED * mean * point.weight[j]:
             change[j] = copysign(sqrt(MOST_ROUTED * mean * point.weight[j]), change[j])

@@ -7,6 +7,7 @@ from pwlnet._linalg.preconditioner cimport Preconditioner, Settings
 cdef struct System:
     Graph graph
     Preconditioner preconditioner
+    double least_leak  # added to the leak of every node; the caller sets it
     double* residual  # [nodes] rhs - Q x
     double* correction  # [nodes] the preconditioned residual
     double* search  # [nodes]
@@ -20,6 +21,6 @@ cdef void update_system(System* self) noexcept nogil  # after the graph's weight
 cdef void solve_system(
     System* self, const double[::1] rhs, double[::1] x, double relative, double absolute
 ) noexcept nogil
-# Adds a flow on the maximum spanning forest whose inflow - outflow is what the last solve's x
+# Adds a flow on the maximum spanning forest whose inflow - outflow is what the last solve
 # left over, if the preconditioner in use keeps the cost of that flow small.
-cdef void route_residual(System* self, const double[::1] x, double[::1] flow) noexcept nogil
+cdef void route_residual(System* self, double[::1] flow) noexcept nogil

@@ -13,7 +13,7 @@ from pwlnet._linalg.tree cimport route, span
 cdef enum:
     MOST_STEPS = 2000
     THREADED_ARCS = 10000  # fewer are not worth waking a thread for
-cdef double LEAK = 1e-15  # of each node's weight
+cdef double LEAK = 1e-19  # of each node's weight
 cdef double STAGNATION = 1e-26  # of the first squared preconditioned norm: what is left is rounding
 
 
@@ -34,7 +34,7 @@ cdef void update_system(System* self) noexcept nogil:
         diagonal[graph.tail[j]] += graph.weight[j]
         diagonal[graph.head[j]] += graph.weight[j]
     for v in range(graph.nodes):
-        graph.leak[v] = LEAK * diagonal[v]
+        graph.leak[v] = LEAK * diagonal[v] + self.least_leak
     preconditioner.update(&self.preconditioner, graph)
 
 
@@ -126,12 +126,9 @@ cdef void solve_system(
         preconditioner.escalate(&self.preconditioner, &self.graph)
 
 
-cdef void route_residual(System* self, const double[::1] x, double[::1] flow) noexcept nogil:
-    cdef Py_ssize_t v
+cdef void route_residual(System* self, double[::1] flow) noexcept nogil:
     if self.preconditioner.settings.monitor.halt != PWLNET_RUNNING or not is_faithful(self):
         return
     if not self.preconditioner.spanned:
         span(&self.preconditioner.forest, &self.graph)
-    for v in range(x.shape[0]):  # what leaked is missing too
-        self.residual[v] += self.graph.leak[v] * x[v]
     route(&self.preconditioner.forest, &self.graph, doubles(self.residual, self.graph.nodes), flow)

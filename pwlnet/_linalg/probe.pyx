@@ -74,5 +74,5 @@ cdef class Probe:
         """Returns x, and the flow that routes its residual."""
         cdef double[::1] x = self.by_node(guess), flow = np.zeros(self.weight.shape[0])
         solve_system(&self.system, self.by_node(rhs), x, relative, absolute)
-        route_residual(&self.system, x, flow)
+        route_residual(&self.system, flow)
         return np.asarray(x), np.asarray(flow)
