@@ -53,6 +53,8 @@ def _regrets(network: Network, flow: Floats, potential: Floats, tol: float) -> t
     reduced = network.slopes - (at_head - at_tail)
     margin = max(EXACT, 16 * network.slope_epsilon) * np.abs(network.slopes)
     margin += max(POTENTIAL_ROUNDING, 4 * network.slope_epsilon) * (np.abs(at_head) + np.abs(at_tail))
+    sizes = np.abs(network.slopes[network.slopes != 0])  # a potential near 0 may be their residue
+    margin += POTENTIAL_ROUNDING * (sizes.min() if sizes.size else 0)
     dips = np.maximum(np.roll(network.slopes, 1) - network.slopes, 0)  # validation allows only rounding
     dips[network.offsets[:-1]] = 0
     margin += np.bincount(arc, dips, network.num_arcs)[arc]

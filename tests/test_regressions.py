@@ -1,13 +1,9 @@
 """Problems on which the differential run once failed."""
 
-import pytest
 from reference.checker import check_chain
 from reference.problem import written
 
-from pwlnet.errors import ProofError
 
-
-@pytest.mark.xfail(raises=ProofError, reason="verify() allows no rounding between potentials near 0")
 def test_tie_on_a_free_slope_between_potentials_that_cancel_to_rounding():
     problem = written(
         "28000000000 -17000000000 -23000000000 43000000000 -13000000000 -18000000000",
