@@ -3,6 +3,7 @@
 #define PWLNET_IMPORT_H
 
 #include <Python.h>
+#include <signal.h>
 
 #include "pwlnet.h"
 
@@ -32,6 +33,7 @@ static inline PyStatus pwlnet_start_python(const char *python)
     PyPreConfig early;
     PyConfig config;
     PyStatus status;
+    PyOS_sighandler_t handler;
     PyPreConfig_InitPythonConfig(&early);
     early.configure_locale = 0;
     status = Py_PreInitialize(&early);
@@ -43,8 +45,15 @@ static inline PyStatus pwlnet_start_python(const char *python)
     if (!PyStatus_Exception(status))
         status = Py_InitializeFromConfig(&config);
     PyConfig_Clear(&config);
-    if (!PyStatus_Exception(status))
-        PyEval_SaveThread();
+    if (PyStatus_Exception(status))
+        return status;
+    /* The first import of signal takes over a default SIGINT whatever the configuration says. */
+    handler = PyOS_getsig(SIGINT);
+    Py_XDECREF(PyImport_ImportModule("_signal"));
+    PyErr_Clear();
+    if (handler == SIG_DFL)
+        PyOS_setsig(SIGINT, SIG_DFL);
+    PyEval_SaveThread();
     return status;
 }
 
