@@ -18,6 +18,10 @@
 #define EACH_LANE for (int l = 0; l < PWLNET_LANES; l++)
 #endif
 
+/* A dual residual below this, in slope units, may be the rounding of the potentials; mending it would
+ * keep the duals from falling further. */
+static const double DUAL_ROUNDING = 1e-9;
+
 typedef double lanes[PWLNET_LANES];
 
 /* The fields of pwlnet_totals, lane by lane. */
@@ -81,7 +85,8 @@ KERNEL void weigh(const pwlnet_iterate *point, const pwlnet_block *block, tally 
         EACH_LANE {
             /* The larger dual absorbs the dual residual, as far as that changes it little. */
             double z = row->z[l], w = row->w[l], residual = row->slope[l] - tension[l] - z + w;
-            double most = mend * larger(z, w), taken = pwlnet_clip(residual, -most, most);
+            double most = fabs(residual) > DUAL_ROUNDING ? mend * larger(z, w) : 0;
+            double taken = pwlnet_clip(residual, -most, most);
             row->z[l] = z + (z > w ? taken : 0), row->w[l] = w - (z > w ? 0 : taken);
             newton at = linearise(row, l, tension[l], damping);
             double miss = fabs(at.reduced - row->z[l] + row->w[l]) / (1 + fabs(row->slope[l]));

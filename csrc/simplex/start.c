@@ -115,8 +115,10 @@ static void span(pwlnet_simplex *simplex, const double *potential, const uint16_
             grow(simplex, &grown);
         }
         pwlnet_link *link = &simplex->link[v];
-        if (link->arc >= 0)
-            link->piece = pwlnet_simplex_entering(simplex, link->arc, pwlnet_link_sign(simplex, link, v)).piece;
+        if (link->arc >= 0) {
+            int rises = pwlnet_link_sign(simplex, link, v) > 0 && !isinf(simplex->price[link->arc].right);
+            link->piece = pwlnet_simplex_entering(simplex, link->arc, rises ? 1 : -1).piece;
+        }
     }
     pwlnet_tree_thread(&simplex->tree, simplex->order);
     pwlnet_simplex_renumber(simplex);
@@ -126,6 +128,25 @@ static void release(pwlnet_simplex *simplex, pwlnet_arena *scratch)
 {
     simplex->arena->failed |= scratch->failed;
     pwlnet_arena_free(scratch);
+}
+
+/* Branches without a cycle belong to every tree: their arcs join the forest and their excess moves
+ * inward. Finding them by pivots would take quadratic time on a long path. */
+static void peel_branches(const pwlnet_simplex *simplex, int32_t *degree, double *excess, uint16_t *rank)
+{
+    const pwlnet_adjacency *adjacency = &simplex->adjacency;
+    for (int32_t v = 0; v < simplex->nodes; v++)
+        degree[v] = adjacency->first[v + 1] - adjacency->first[v];
+    for (int32_t start = 0; start < simplex->nodes; start++)
+        for (int32_t v = start; degree[v] == 1;) {
+            const pwlnet_neighbour *next = &adjacency->neighbour[adjacency->first[v]];
+            while (degree[next->node] == 0)
+                next++;
+            rank[next->arc < 0 ? ~next->arc : next->arc] = OFF_FOREST + 1;
+            excess[next->node] += excess[v];
+            excess[v] = 0, degree[v] = 0;
+            degree[v = next->node]--;
+        }
 }
 
 /* Each arc rests where it is cheapest, if that is within reach of the supplies, and the tree holds
@@ -149,6 +170,7 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
             pwlnet_simplex_rest(simplex, arc, fabs(cheapest) <= supplied ? cheapest : simplex->flow[arc]);
             excess[model->tail[arc]] -= simplex->flow[arc], excess[model->head[arc]] += simplex->flow[arc];
         }
+        peel_branches(simplex, simplex->cycle.node, excess, rank);
         for (int32_t v = 0; v < simplex->nodes; v++)
             source[v] = excess[v] < 0;
         span(simplex, zeros, rank, source, &scratch);

@@ -31,6 +31,8 @@ cdef double MEND = 0.3  # of a dual; see pwlnet_iterate
 cdef double PAPER_CG = 1e-2, PREDICTOR_CG = 1e-1, CORRECTOR_CG = 5e-2
 # ... and of the imbalance, or of the mean complementarity at each node; the predictor may be looser.
 cdef double IMBALANCE_CG = 0.1, COMPLEMENTARITY_CG = 1e-3, PREDICTOR_SLACK = 10
+# Once the imbalance costs this share of the complementarity, the corrector is solved this much closer.
+cdef double LAGGING = 0.05, LAGGING_CG = 1e-2
 cdef double DAMPING = 1e-3  # of the barrier's curvature at a distance of the largest flow
 cdef double LEAST_DAMPING = 1e-9  # in scaled units; weights beyond its reciprocal magnify rounding
 cdef double LEAST_MAGNITUDE = 1e-4  # in scaled units; keeps the gap defined where the optimum costs nothing
@@ -105,6 +107,7 @@ cdef void aim_paper(Run* run, double mean, double absolute) noexcept nogil:
 
 
 cdef void aim_mehrotra(Run* run, double mean, double absolute) noexcept nogil:
+    cdef bint lagging = fabs(run.newton.imbalance_cost) > LAGGING * run.point.totals.complementarity
     predict(&run.newton, PREDICTOR_CG, absolute * PREDICTOR_SLACK)
     pwlnet_iterate_sweep(&run.point, PWLNET_PREDICT)
     cdef pwlnet_totals affine = run.point.totals
@@ -113,7 +116,7 @@ cdef void aim_mehrotra(Run* run, double mean, double absolute) noexcept nogil:
     cdef double left = min(1, max(0, 1 + change / (mean * run.point.pairs)))
     run.point.mu = mean * max(left * left * left, LEAST_CENTRING)
     run.point.second_order = min(1, min(primal, dual) / TRUSTED_STEP)
-    correct(&run.newton, CORRECTOR_CG, absolute, mean)
+    correct(&run.newton, CORRECTOR_CG * (LAGGING_CG if lagging else 1), absolute, mean)
 
 
 cdef void choose_steps(Run* run) noexcept nogil:
