@@ -36,6 +36,7 @@ cdef double LAGGING = 0.05, LAGGING_CG = 1e-2
 cdef double DAMPING = 1e-3  # of the barrier's curvature at a distance of the largest flow
 cdef double LEAST_DAMPING = 1e-9  # in scaled units; weights beyond its reciprocal magnify rounding
 cdef double LEAST_MAGNITUDE = 1e-4  # in scaled units; keeps the gap defined where the optimum costs nothing
+cdef double FLOW_ROUNDING = 1e-12  # of the largest flow or supply
 cdef double DIVERGENCE = 1e12  # of the least error so far
 
 
@@ -66,6 +67,8 @@ cdef void assess(Run* run) noexcept nogil:
     cdef double unit = run.point.flow_unit * run.point.slope_unit
     find_imbalance(&run.newton)
     run.largest_flow = totals.largest_flow
+    if run.newton.worst_imbalance <= FLOW_ROUNDING * flow_size(run):  # noise times runaway potentials is no cost
+        run.newton.imbalance_cost = 0
     row.primal_objective = totals.objective * unit + run.model.constant
     row.dual_objective = row.primal_objective + (run.newton.imbalance_cost - totals.complementarity) * unit
     row.gap = (totals.complementarity + fabs(run.newton.imbalance_cost)) / max(totals.magnitude, LEAST_MAGNITUDE)
