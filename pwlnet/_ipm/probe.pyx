@@ -39,7 +39,7 @@ cdef double EXACT = 1e-13  # CG's relative tolerance
 
 
 cdef class Probe:
-    """An iterate without damping or mending. The network needs an arc, and no presolve."""
+    """An iterate without damping, mending or an added leak. The network needs an arc, and no presolve."""
     cdef pwlnet_arena arena
     cdef pwlnet_options options
     cdef pwlnet_monitor monitor
@@ -70,7 +70,7 @@ cdef class Probe:
         init_newton(&self.newton, &self.point, settings, &self.arena)
         if self.arena.failed:
             raise MemoryError
-        self.point.damping = self.point.next_damping = self.point.mend = 0
+        self.point.damping = self.point.next_damping = self.point.mend = self.newton.system.least_leak = 0
         pwlnet_iterate_sweep(&self.point, PWLNET_WEIGH)
 
     def __dealloc__(self):
