@@ -18,7 +18,8 @@ typedef struct {
 void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options);
 double pwlnet_monitor_seconds(const pwlnet_monitor *monitor);
 
-/* Whether this thread has spent much of the solve without a core. No answer may depend on it. */
+/* Whether this thread has spent much of the solve without a core, in which case waiting for other
+ * threads would cost dearly. No answer may depend on it. */
 int pwlnet_monitor_is_crowded(const pwlnet_monitor *monitor);
 
 /* Each of these returns whether the solve must end, and then `halt` says why. */

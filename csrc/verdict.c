@@ -7,24 +7,6 @@
 #include "simplex/simplex.h"
 
 enum { MOST_PARDONS = 20 }; /* times that stranded supply is written off as rounding */
-/* Work is counted in nodes and arcs visited: for a pivot, and in all for each arc. */
-static const double TRIAL_EFFORT = 3300, BUSY_TRIAL_EFFORT = 1200, TRIAL_WORK = 2500;
-/* Sweeping this many intervals costs the interior point as much as one arc does in its linear algebra. */
-static const double INTERVALS_PER_ARC_COST = 8;
-static const double BUSY_INTERVALS = 4; /* for each arc */
-
-/* Where most nodes have a supply and arcs have many breakpoints to pass, dear pivots only get dearer. */
-static void plan_trial(pwlnet_simplex *simplex)
-{
-    const pwlnet_model *model = simplex->model;
-    double intervals = (double)model->intervals / model->arcs, cost = 1 + intervals / INTERVALS_PER_ARC_COST;
-    int32_t supplied = 0;
-    for (int32_t v = 0; v < model->nodes; v++)
-        supplied += model->supply[v] != 0;
-    int busy = supplied > model->nodes / 2 && intervals >= BUSY_INTERVALS;
-    simplex->trial_effort = busy ? BUSY_TRIAL_EFFORT : TRIAL_EFFORT * cost;
-    simplex->trial_work = TRIAL_WORK * cost * model->arcs;
-}
 
 /* Whether the stranded supply is more than rounding; if so, the result has the cut. `room` is scratch. */
 static int proves_infeasible(pwlnet_simplex *simplex, pwlnet_presolve *presolve, double *room, pwlnet_result *result)
@@ -86,10 +68,8 @@ void pwlnet_reach_verdict(pwlnet_presolve *presolve, pwlnet_brief brief, pwlnet_
         result->status = monitor->halt;
         return;
     }
-    simplex.pivot_limit = brief.pivot_limit;
+    simplex.pivot_limit = brief.pivot_limit, simplex.work_limit = brief.work_limit;
     simplex.slope_epsilon = fmax(presolve->network->slope_epsilon, DBL_EPSILON);
-    if (brief.trial)
-        plan_trial(&simplex);
     if (brief.flow)
         pwlnet_simplex_start_near(&simplex, brief.flow, brief.potential);
     else

@@ -8,7 +8,7 @@
 typedef struct {
     const double *flow, *potential; /* a start on the model, or both NULL */
     int64_t pivot_limit;            /* negative for none */
-    int trial;                      /* end as stalled if the interior point looks faster */
+    double work_limit;              /* end as stalled after visiting this many nodes and arcs */
     int feasibility_only;           /* end as stalled unless the network proves infeasible */
 } pwlnet_brief;
 

@@ -1,4 +1,4 @@
-"""Whole solves by the interior point alone, held to the simplex and to each other."""
+"""Whole solves by the interior-point methods, held to the simplex and to each other."""
 
 from functools import partial
 
@@ -9,6 +9,7 @@ import pwlnet
 from pwlnet import generate, solving
 
 METHODS = ["ipm", "paper"]
+LOOPS = [("ipm", True), ("ipm", False), ("paper", False)]  # method and crossover
 FAMILIES = {
     "random": partial(generate.random, 300, 1_000, 5),
     "many intervals": partial(generate.random, 100, 350, 64),
@@ -45,6 +46,7 @@ def assert_solves(network, method):
 def assert_identical(first, second):
     assert first.status == second.status == "optimal"
     assert first.cg_steps == second.cg_steps
+    assert [row.gap for row in first.history] == [row.gap for row in second.history]
     np.testing.assert_array_equal(first.flow, second.flow)
     np.testing.assert_array_equal(first.potential, second.potential)
 
@@ -52,6 +54,41 @@ def assert_identical(first, second):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_tuned_method_reaches_the_optimum(family):
     assert_solves(FAMILIES[family](), "ipm")
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_chords_leave_the_simplex_little_to_do(family):
+    network = FAMILIES[family]()
+    solution, cold = pwlnet.solve(network, "ipm"), pwlnet.solve(network, "simplex")
+    assert solution.objective == cold.objective
+    assert not solution.recovered
+    assert solution.iterations <= 25
+    assert solution.pivots < cold.pivots / (2 if family == "hydro" else 10)  # its ties take a pivot each
+    assert solution.history[-1].primal_objective == pytest.approx(cold.objective, rel=1e-2)
+
+
+def test_chords_do_not_stop_at_a_start_that_only_looks_settled():
+    grid = generate.grid(30, 8)
+    supply = np.zeros(grid.num_nodes)
+    supply[[31, -32]] = 100, -100
+    solution = pwlnet.solve(grid.replace(supply=supply), "ipm")
+    assert solution.iterations > 5
+    assert solution.history[-1].gap <= 1e-4
+
+
+def test_where_chords_stall_the_intervals_take_over():
+    network, rng = generate.random(2_000, 7_000, 4), np.random.default_rng(1)
+    slope_scale, end_scale = np.exp(rng.normal(0, 4, (2, network.num_arcs, 1)))
+    ends = network.ends.reshape(-1, 4) * end_scale
+    flow = ends[:, 1] * rng.integers(0, 2, network.num_arcs)
+    network = network.replace(
+        slopes=(network.slopes.reshape(-1, 4) * slope_scale).ravel(),
+        ends=ends.ravel(),
+        supply=np.bincount(network.tail, flow, 2_000) - np.bincount(network.head, flow, 2_000),
+    )
+    solution, alone = pwlnet.solve(network, "ipm"), interior(network)
+    assert solution.objective == pytest.approx(pwlnet.solve(network, "simplex").objective, rel=1e-12)
+    assert solution.history[-1].gap == alone.history[-1].gap
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -69,28 +106,30 @@ def test_the_papers_method_converges_as_p_and_as_l(arcs, pieces):
         assert assert_solves(version, "paper").iterations <= 100
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_portable_kernels_give_the_same_bits(method, monkeypatch):
-    network = generate.random(200, 701, 5)
-    vectorised = interior(network, method)
+@pytest.mark.parametrize(("method", "crossover"), LOOPS)
+def test_portable_kernels_give_the_same_bits(method, crossover, monkeypatch):
+    solve = partial(pwlnet.solve, generate.random(200, 701, 5), method, crossover=crossover)
+    vectorised = solve()
     monkeypatch.setattr(solving, "run", partial(solving.run, portable=True))
-    assert_identical(vectorised, interior(network, method))
+    assert_identical(vectorised, solve())
 
 
-def test_threads_give_the_same_bits():
-    network = generate.random(2_000, 11_000, 3)
-    assert_identical(interior(network, threads=1), interior(network, threads=2))
+@pytest.mark.parametrize("crossover", [False, True])
+def test_threads_give_the_same_bits(crossover):
+    solve = partial(pwlnet.solve, generate.random(2_000, 11_000, 3), "ipm", crossover=crossover)
+    assert_identical(solve(threads=1), solve(threads=2))
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_each_limit_has_its_own_status(method):
+@pytest.mark.parametrize(("method", "crossover"), LOOPS)
+def test_each_limit_has_its_own_status(method, crossover):
     network = FAMILIES["random"]()
+    solve = partial(pwlnet.solve, network, method, crossover=crossover)
     optimum = pwlnet.solve(network, "simplex").objective
     margin = 0.01 * abs(optimum)
-    limited = interior(network, method, max_iterations=3)
+    limited = solve(max_iterations=3)
     assert (limited.status, limited.iterations, len(limited.history)) == ("iteration_limit", 3, 3)
-    assert interior(network, method, primal_limit=optimum + margin).status == "primal_limit"
-    assert interior(network, method, dual_limit=optimum - margin).status == "dual_limit"
+    assert solve(primal_limit=optimum + margin).status == "primal_limit"
+    assert solve(dual_limit=optimum - margin).status == "dual_limit"
 
 
 def test_a_looser_tolerance_stops_sooner():

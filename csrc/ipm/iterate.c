@@ -4,73 +4,12 @@
 #include <string.h>
 
 #include "parallel.h"
-#include "union_find.h"
 
-enum { THREADED_ROWS = 500, SAMPLES = 2000 };
+enum { THREADED_ROWS = 500 };
 /* The distance that stands in for an infinite one, in flow units. */
 static const double REMOTE = 1e30;
-/* The start must be large beside the optimum: flows of the largest supply, or this many flow units,
- * with duals of this many slope units. */
-static const double LEAST_REACH = 4, FIRST_MU = 25;
-/* Values this many times the geometric mean do not count in a scale. */
-static const double OUTLIER = 100;
-/* A component whose supplies miss 0 by this much of their magnitudes is infeasible in any precision. */
-static const double IMBALANCE = 1e-5;
-
-static double typical(const double *values, int count, double otherwise)
-{
-    double logs = 0, sum = 0;
-    for (int k = 0; k < count; k++)
-        logs += log(values[k]);
-    for (int k = 0; k < count; k++)
-        sum += fmin(values[k], OUTLIER * exp(logs / count));
-    return count ? sum / count : otherwise;
-}
-
-static void choose_units(pwlnet_iterate *point)
-{
-    const pwlnet_model *model = point->model;
-    double slopes[SAMPLES], widths[SAMPLES], largest = 0, suppliers = 0, supplied = 0;
-    int slope_count = 0, width_count = 0;
-    for (int32_t v = 0; v < model->nodes; v++) {
-        largest = fmax(largest, fabs(model->supply[v]));
-        supplied += fabs(model->supply[v]), suppliers += model->supply[v] != 0;
-    }
-    for (int k = 0; k < SAMPLES && k < model->intervals; k++) {
-        const pwlnet_curve *curve = &model->curve[(uint64_t)k * 2654435761u % (uint64_t)model->arcs];
-        int32_t piece = (int32_t)((uint64_t)k * 40503u / 7 % (uint64_t)curve->count);
-        double width = curve->ends[piece] - pwlnet_curve_start(curve, piece);
-        if (curve->slopes[piece] != 0)
-            slopes[slope_count++] = fabs(curve->slopes[piece]);
-        if (width < (supplied > 0 ? 10 * supplied : INFINITY))
-            widths[width_count++] = width;
-    }
-    double mean_supply = suppliers ? supplied / suppliers : 0;
-    double flow = fmax(typical(widths, width_count, 0), mean_supply);
-    point->flow_unit = flow > 0 ? ldexp(1, ilogb(flow)) : 1;
-    point->slope_unit = ldexp(1, ilogb(typical(slopes, slope_count, 1)));
-    point->reach = fmax(LEAST_REACH, largest / point->flow_unit);
-    point->mu = FIRST_MU * point->reach;
-}
-
-/* Scales the supplies, and moves each component's rounding error to its leader. */
-static void balance(pwlnet_iterate *point, int32_t *link, double *sum, double *mass)
-{
-    const pwlnet_model *model = point->model;
-    memset(link, -1, sizeof *link * (size_t)model->nodes);
-    for (int32_t j = 0; j < model->arcs; j++)
-        pwlnet_unite(link, model->tail[j], model->head[j]);
-    for (int32_t v = 0; v < model->nodes; v++) {
-        int32_t leader = pwlnet_find(link, v);
-        point->supply[v] = model->supply[v] / point->flow_unit;
-        sum[leader] += point->supply[v], mass[leader] += fabs(point->supply[v]);
-    }
-    point->balanced = 1;
-    for (int32_t v = 0; v < model->nodes; v++) {
-        point->balanced &= fabs(sum[v]) <= IMBALANCE * (mass[v] + 1e-6);
-        point->supply[v] -= sum[v];
-    }
-}
+/* The start must be large beside the optimum: flows of the largest supply, with duals of this many slope units. */
+static const double FIRST_MU = 25;
 
 /* Sorts the arcs by their number of intervals and cuts them into blocks. Returns the rows needed. */
 static int64_t form_blocks(pwlnet_iterate *point, pwlnet_arena *arena, pwlnet_arena *scratch)
@@ -127,7 +66,7 @@ static void fill_lane(pwlnet_iterate *point, const pwlnet_block *block, int lane
     }
     int32_t arc = block->first_arc + lane;
     const pwlnet_curve *curve = &point->model->curve[point->origin[arc]];
-    double per_flow = 1 / point->flow_unit, per_slope = 1 / point->slope_unit;
+    double per_flow = 1 / point->units.flow, per_slope = 1 / point->units.slope;
     double rest = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
     double flow = rest * per_flow, cost = pwlnet_curve_cost(curve, rest) * per_flow * per_slope;
     for (int32_t k = 0; k < block->depth; k++) {
@@ -159,16 +98,11 @@ void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int t
     point->origin = PWLNET_TAKE(arena, int32_t, model->arcs);
     point->tail = PWLNET_TAKE(arena, int32_t, model->arcs);
     point->head = PWLNET_TAKE(arena, int32_t, model->arcs);
-    point->supply = PWLNET_TAKE(arena, double, model->nodes);
     point->potential = PWLNET_ZEROS(arena, double, model->nodes);
-    int32_t *link = PWLNET_TAKE(&scratch, int32_t, model->nodes);
-    double *sums = PWLNET_ZEROS(&scratch, double, 2 * (size_t)model->nodes);
-    int64_t rows = 0;
-    if (!arena->failed && !scratch.failed) {
-        choose_units(point);
-        balance(point, link, sums, sums + model->nodes);
-        rows = form_blocks(point, arena, &scratch);
-    }
+    pwlnet_units_init(&point->units, model, arena);
+    point->reach = fmax(PWLNET_LEAST_REACH, point->units.largest_supply);
+    point->mu = FIRST_MU * point->reach;
+    int64_t rows = arena->failed ? 0 : form_blocks(point, arena, &scratch);
     arena->failed |= scratch.failed;
     pwlnet_arena_free(&scratch);
     pwlnet_row *row = PWLNET_TAKE(arena, pwlnet_row, rows);
@@ -184,14 +118,14 @@ void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int t
     }
     point->pairs = 2.0 * PWLNET_LANES * (double)rows;
     point->threads = rows >= THREADED_ROWS ? threads : 1;
-    point->vectorised = !portable && pwlnet_has_avx2();
+    point->vectorised = !portable && HAS_AVX2;
     pwlnet_parallel_run(point->threads, PWLNET_PARTS, fill_part, point);
 }
 
 void pwlnet_iterate_export(const pwlnet_iterate *point, double *flow, double *potential)
 {
     for (int32_t arc = 0; arc < point->arcs; arc++)
-        flow[point->origin[arc]] = point->flow[arc] * point->flow_unit;
+        flow[point->origin[arc]] = point->flow[arc] * point->units.flow;
     for (int32_t v = 0; v < point->nodes; v++)
-        potential[v] = point->potential[v] * point->slope_unit;
+        potential[v] = point->potential[v] * point->units.slope;
 }

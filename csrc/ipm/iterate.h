@@ -3,10 +3,10 @@
 #ifndef PWLNET_ITERATE_H
 #define PWLNET_ITERATE_H
 
-#include "arena.h"
-#include "model.h"
+#include "kernel.h"
+#include "units.h"
 
-enum { PWLNET_LANES = 8, PWLNET_PARTS = 16 };
+enum { PWLNET_PARTS = 16 };
 
 /* One interval from each of a block's arcs. An infinite end is merely very far
  * off, with a dual to match, so that no kernel needs a mask. */
@@ -43,14 +43,13 @@ typedef struct {
     const pwlnet_model *model;
     int32_t nodes, arcs, blocks;
     int threads, vectorised;
-    int balanced;                 /* each component's supplies sum to nearly 0 */
-    double flow_unit, slope_unit; /* powers of 2 */
+    pwlnet_units units;
     double reach;                 /* the size of flow to expect */
     double pairs;                 /* of a variable and its dual */
     pwlnet_block *block;          /* [blocks] */
     int32_t part[PWLNET_PARTS + 1]; /* each thread's share begins at one of these blocks */
 
-    double *supply, *potential;     /* [nodes] */
+    double *potential;              /* [nodes] */
     int32_t *origin, *tail, *head;  /* [arcs] sorted by depth; origin is the arc of the model */
 
     /* [arcs] An arc's Newton step is weight * change + drift + mu * centring + curvature. */
@@ -76,7 +75,5 @@ void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int t
 void pwlnet_iterate_sweep(pwlnet_iterate *point, pwlnet_sweep sweep);
 /* The flow and the potentials, in the model's units and order. */
 void pwlnet_iterate_export(const pwlnet_iterate *point, double *flow, double *potential);
-
-int pwlnet_has_avx2(void);
 
 #endif

@@ -1,28 +1,14 @@
 /* The fused sweeps over the intervals. Directions are never stored: each sweep derives them from the
- * arc's change of tension. The lane loops are compiled twice, for AVX2 and for any processor, and
- * both do the same arithmetic in the same order. */
+ * arc's change of tension. */
 #include <math.h>
 #include <string.h>
 
 #include "iterate.h"
 #include "parallel.h"
 
-#if defined(__GNUC__)
-#define KERNEL static inline __attribute__((always_inline))
-#else
-#define KERNEL static inline
-#endif
-#if defined(__GNUC__) && !defined(__clang__) /* GCC would unroll first, and then fail to vectorise */
-#define EACH_LANE _Pragma("GCC unroll 1") for (int l = 0; l < PWLNET_LANES; l++)
-#else
-#define EACH_LANE for (int l = 0; l < PWLNET_LANES; l++)
-#endif
-
 /* A dual residual below this, in slope units, may be the rounding of the potentials; mending it would
  * keep the duals from falling further. */
 static const double DUAL_ROUNDING = 1e-9;
-
-typedef double lanes[PWLNET_LANES];
 
 /* The fields of pwlnet_totals, lane by lane. */
 typedef struct {
@@ -35,8 +21,6 @@ typedef struct {
     double over_x, over_s, weight, reduced, dx, dz, dw;
 } newton;
 
-KERNEL double larger(double a, double b) { return a > b ? a : b; }
-
 KERNEL void fetch(double *restrict to, const double *restrict from, const pwlnet_block *block)
 {
     if (block->arcs == PWLNET_LANES)
@@ -47,10 +31,7 @@ KERNEL void fetch(double *restrict to, const double *restrict from, const pwlnet
 
 KERNEL void store(double *restrict to, const double *restrict from, const pwlnet_block *block)
 {
-    if (block->arcs == PWLNET_LANES)
-        memcpy(to + block->first_arc, from, sizeof(lanes));
-    else
-        memcpy(to + block->first_arc, from, sizeof *from * (size_t)block->arcs);
+    store_lanes(to + block->first_arc, from, block->arcs);
 }
 
 KERNEL newton linearise(const pwlnet_row *row, int l, double tension, double damping)
@@ -197,14 +178,7 @@ KERNEL void sweep_part(pwlnet_iterate *point, int part)
 }
 
 static void sweep_portable(void *point, int part) { sweep_part(point, part); }
-
-#if defined(__GNUC__) && defined(__x86_64__)
-__attribute__((target("avx2"))) static void sweep_avx2(void *point, int part) { sweep_part(point, part); }
-int pwlnet_has_avx2(void) { return __builtin_cpu_supports("avx2"); }
-#else
-#define sweep_avx2 sweep_portable
-int pwlnet_has_avx2(void) { return 0; }
-#endif
+FOR_AVX2 static void sweep_avx2(void *point, int part) { sweep_part(point, part); }
 
 void pwlnet_iterate_sweep(pwlnet_iterate *point, pwlnet_sweep sweep)
 {

@@ -13,7 +13,7 @@ static const double PRICE_ROUNDING = 32 * DBL_EPSILON;
 /* Room given to a link that is full on the way up: a perturbation that no real flow notices. */
 static const double SLIVER = 1e-290;
 static const double WHOLE_NUMBERS_END = 2 / DBL_EPSILON;
-enum { WORK_PER_POLL = 1 << 18, TRIAL_GRACE = 2000 };
+enum { WORK_PER_POLL = 1 << 18 };
 
 void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_monitor *monitor,
                          pwlnet_arena *arena)
@@ -22,7 +22,7 @@ void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwl
     memset(simplex, 0, sizeof *simplex);
     simplex->model = model, simplex->monitor = monitor, simplex->arena = arena;
     simplex->nodes = model->nodes, simplex->arcs = model->arcs;
-    simplex->pivot_limit = -1;
+    simplex->pivot_limit = -1, simplex->work_limit = INFINITY;
     pwlnet_tree_init(&simplex->tree, arena, all);
     simplex->label = PWLNET_TAKE(arena, int32_t, all);
     simplex->place = PWLNET_TAKE(arena, int32_t, all);
@@ -106,7 +106,7 @@ static int carry(pwlnet_simplex *simplex, int32_t v, double slack, int strict, p
         link->piece = pwlnet_curve_locate(curve, flow);
         start = pwlnet_curve_start(curve, link->piece), end = curve->ends[link->piece];
         if (flow < start - slack || flow > end + slack) {
-            simplex->flow[link->arc] = flow < start ? start : end;
+            pwlnet_simplex_rest(simplex, link->arc, flow < start ? start : end);
             return 0;
         }
     }
@@ -156,8 +156,9 @@ pwlnet_load pwlnet_simplex_load(pwlnet_simplex *simplex, int strict)
 
 void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, int costless, double penalty)
 {
-    simplex->costless = costless, simplex->muted = 0;
-    for (int32_t arc = 0; arc < simplex->arcs; arc++)
+    int anew = simplex->mispriced || costless != simplex->costless;
+    simplex->costless = costless, simplex->mispriced = 0;
+    for (int32_t arc = 0; anew && arc < simplex->arcs; arc++)
         pwlnet_simplex_rest(simplex, arc, simplex->flow[arc]);
     for (int32_t v = 0; v <= simplex->nodes; v++) {
         pwlnet_link *link = &simplex->link[v];
@@ -259,8 +260,7 @@ int pwlnet_simplex_count(pwlnet_simplex *simplex)
     if (simplex->work < simplex->next_poll)
         return 0;
     simplex->next_poll = simplex->work + WORK_PER_POLL;
-    if (simplex->trial_effort > 0
-        && simplex->work > fmin(simplex->trial_work, simplex->trial_effort * (monitor->progress.pivots + TRIAL_GRACE)))
+    if (simplex->work > simplex->work_limit)
         monitor->halt = PWLNET_STALLED;
     return pwlnet_monitor_poll(monitor);
 }

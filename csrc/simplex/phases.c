@@ -68,7 +68,7 @@ int pwlnet_simplex_optimise(pwlnet_simplex *simplex)
         int64_t before = simplex->monitor->progress.pivots;
         pwlnet_simplex_set_costs(simplex, 0, 0);
         int outcome = pwlnet_simplex_primal(simplex);
-        if (outcome == PWLNET_OPTIMAL && (simplex->muted || before != simplex->monitor->progress.pivots)) {
+        if (outcome == PWLNET_OPTIMAL && (simplex->mispriced || before != simplex->monitor->progress.pivots)) {
             if (pwlnet_simplex_load(simplex, 1).stranded) {
                 polished = 0;
                 continue;

@@ -93,8 +93,8 @@ static int sweep_arcs(pwlnet_simplex *simplex, double least_slope)
     return outcome;
 }
 
-/* Hangs from the root each node whose potential is below 0 or rests on no flow, by pivots that move
- * nothing. Repeated, this gives the least potentials that are not negative. */
+/* Hangs from the root each node whose potential is below 0, by pivots that move nothing.
+ * Repeated, this gives the least potentials that are not negative. */
 static int lift_nodes(pwlnet_simplex *simplex)
 {
     int outcome = PWLNET_RUNNING;

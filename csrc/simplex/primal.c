@@ -85,7 +85,7 @@ int pwlnet_simplex_primal(pwlnet_simplex *simplex)
         int outcome = pwlnet_simplex_pivot(simplex, arc, direction);
         effort += ((double)(simplex->work - before) - effort) / EFFORT_MEMORY;
         if (outcome == PWLNET_MUTED)
-            price->left = -INFINITY, price->right = INFINITY, simplex->muted = 1;
+            price->left = -INFINITY, price->right = INFINITY, simplex->mispriced = 1;
         else if (outcome != PWLNET_RUNNING)
             return outcome;
         if (simplex->scattered > scatter_limit) {

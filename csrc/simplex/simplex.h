@@ -65,14 +65,13 @@ typedef struct {
     int32_t *order;  /* [nodes + 1] scratch */
     void *spare;     /* [nodes + 1] scratch, the size of a link each */
     int costless;    /* every slope counts as 0, while only delivery is sought */
-    int muted;       /* some arc is kept out of pricing until costs are next set */
+    int mispriced;   /* some arc off the tree has no price, or is kept out of pricing, until costs are next set */
     double tolerance;     /* pricing ignores smaller gains */
     double slope_epsilon; /* relative rounding of the slopes as given */
     double far;           /* a step beyond this is as good as infinite */
     int32_t cursor;       /* where pricing goes on */
     int64_t pivot_limit;  /* negative for none */
-    double trial_effort;  /* if positive, stall once pivots take more work than this on average, ... */
-    double trial_work;    /* ... or all of them together more than this */
+    double work_limit;    /* stall beyond this */
     int64_t work, next_poll; /* nodes and arcs visited */
     int64_t scattered;       /* nodes visited since they were last renumbered */
 
@@ -106,7 +105,7 @@ typedef struct {
 /* Derives the tree's flows from the others. With `strict`, a link that would break a bound gives
  * way to an artificial arc; without, rooms may come out negative. */
 pwlnet_load pwlnet_simplex_load(pwlnet_simplex *simplex, int strict);
-/* Prices every arc anew, with `penalty` for a unit on an artificial arc. */
+/* Brings prices and potentials up to date, with `penalty` for a unit on an artificial arc. */
 void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, int costless, double penalty);
 void pwlnet_simplex_rest(pwlnet_simplex *simplex, int32_t arc, double flow);
 void pwlnet_simplex_settle(pwlnet_simplex *simplex, int32_t top);

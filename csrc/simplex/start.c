@@ -22,7 +22,7 @@ typedef struct {
 static void reset(pwlnet_simplex *simplex)
 {
     int32_t root = simplex->nodes;
-    simplex->costless = 0;
+    simplex->costless = simplex->mispriced = 0;
     for (int32_t v = 0; v <= root; v++) {
         simplex->label[v] = simplex->place[v] = v;
         simplex->tree.parent[v] = v == root ? -1 : root;
@@ -45,6 +45,7 @@ void pwlnet_simplex_start_empty(pwlnet_simplex *simplex)
     reset(simplex);
     for (int32_t arc = 0; arc < simplex->arcs; arc++)
         simplex->flow[arc] = within_bounds(&simplex->model->curve[arc], 0);
+    simplex->mispriced = 1;
     pwlnet_tree_thread(&simplex->tree, simplex->order);
 }
 
@@ -154,7 +155,7 @@ static void peel_branches(const pwlnet_simplex *simplex, int32_t *degree, double
 void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
 {
     const pwlnet_model *model = simplex->model;
-    pwlnet_simplex_start_empty(simplex);
+    reset(simplex);
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
     double *zeros = PWLNET_ZEROS(&scratch, double, simplex->nodes), *excess = simplex->spare;
     uint16_t *rank = PWLNET_ZEROS(&scratch, uint16_t, simplex->arcs);
@@ -165,9 +166,10 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
         for (int32_t v = 0; v < simplex->nodes; v++)
             supplied += fabs(excess[v] = model->supply[v]);
         for (int32_t arc = 0; arc < simplex->arcs; arc++) {
-            pwlnet_curve_flows_at(&model->curve[arc], 0, &low, &high);
+            const pwlnet_curve *curve = &model->curve[arc];
+            pwlnet_curve_flows_at(curve, 0, &low, &high);
             double cheapest = pwlnet_clip(0, low, high);
-            pwlnet_simplex_rest(simplex, arc, fabs(cheapest) <= supplied ? cheapest : simplex->flow[arc]);
+            pwlnet_simplex_rest(simplex, arc, fabs(cheapest) <= supplied ? cheapest : within_bounds(curve, 0));
             excess[model->tail[arc]] -= simplex->flow[arc], excess[model->head[arc]] += simplex->flow[arc];
         }
         peel_branches(simplex, simplex->cycle.node, excess, rank);

@@ -11,19 +11,21 @@ from pwlnet._core.public cimport (
 )
 from pwlnet._core.stages cimport (
     pwlnet_brief, pwlnet_presolve, pwlnet_presolve_objective, pwlnet_presolve_project,
-    pwlnet_presolve_restore, pwlnet_presolve_run, pwlnet_reach_verdict,
+    pwlnet_presolve_restore, pwlnet_presolve_run, pwlnet_reach_verdict, pwlnet_simplex_budget,
 )
 from pwlnet._core.structures cimport (
     PWLNET_RUNNING, pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_rewind,
-    pwlnet_arena_take, pwlnet_fault, pwlnet_monitor,
+    pwlnet_arena_take, pwlnet_fault, pwlnet_model, pwlnet_monitor,
     pwlnet_monitor_seconds, pwlnet_monitor_start, pwlnet_parallel_threads, pwlnet_validate_options,
 )
+from pwlnet._core.views cimport take_doubles
+from pwlnet._ipm.chord_loop cimport follow_chords
 from pwlnet._ipm.loop cimport interior_point
 
 cdef enum:
     HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
-    SIMPLEX_ARCS = 5000  # the simplex wins on fewer arcs
-    INTERIOR_POINT_ARCS = 250000  # and its trial is not worth while on more
+
+ctypedef int (*Loop)(const pwlnet_model*, pwlnet_monitor*, pwlnet_arena*, int, double*, double*) noexcept nogil
 
 cdef struct Solver:
     pwlnet_arena arena  # holds everything that the result points to
@@ -68,54 +70,55 @@ cdef void fail_allocation(pwlnet_solver* solver, int64_t count) noexcept nogil:
     (<Solver*>solver).arena.countdown = &(<Solver*>solver).countdown
 
 
-cdef inline double* take_doubles(Solver* self, size_t count) noexcept nogil:
-    return <double*>pwlnet_arena_take(&self.arena, count, sizeof(double))
-
-
 cdef void run_simplex(Solver* self, pwlnet_brief brief) noexcept nogil:
     pwlnet_reach_verdict(&self.presolve, brief, &self.monitor, &self.arena, &self.result)
 
 
-cdef void run_simplex_alone(Solver* self, const pwlnet_options* options) noexcept nogil:
-    cdef double* flow = NULL
-    if options.warm_flow:
-        flow = take_doubles(self, self.presolve.model.arcs)
-        if not flow:
-            return
+cdef void run_warm(Solver* self, const pwlnet_options* options) noexcept nogil:
+    cdef double* flow = take_doubles(&self.arena, self.presolve.model.arcs)
+    if flow:
         pwlnet_presolve_project(&self.presolve, options.warm_flow, flow)
-    self.result.method = PWLNET_SIMPLEX
-    run_simplex(self, pwlnet_brief(flow, options.warm_potential, options.max_iterations, False, False))
+        run_simplex(self, pwlnet_brief(flow, options.warm_potential, options.max_iterations, INFINITY, False))
+
+
+cdef int run_loop(Solver* self, Loop loop, double* flow, double* potential) noexcept nogil:
+    cdef pwlnet_arena scratch = pwlnet_arena_like(&self.arena)
+    cdef int threads = pwlnet_parallel_threads(self.monitor.options.threads)
+    cdef int status = loop(&self.presolve.model, &self.monitor, &scratch, threads, flow, potential)
+    self.arena.failed = scratch.failed
+    pwlnet_arena_free(&scratch)
+    return status
+
+
+cdef inline bint has_given_up(int status, const pwlnet_options* options) noexcept nogil:
+    return status == PWLNET_STALLED or (status == PWLNET_ITERATION_LIMIT and options.max_iterations < 0)
 
 
 cdef void run_interior_point(Solver* self, const pwlnet_options* options) noexcept nogil:
-    cdef double* flow = take_doubles(self, self.presolve.model.arcs)
-    cdef double* potential = take_doubles(self, self.presolve.model.nodes)
+    cdef double* flow = take_doubles(&self.arena, self.presolve.model.arcs)
+    cdef double* potential = take_doubles(&self.arena, self.presolve.model.nodes)
     self.monitor.history = <pwlnet_progress*>pwlnet_arena_take(
         &self.arena, HISTORY_ROOM, sizeof(pwlnet_progress)
     )
     if self.arena.failed:
         return
     self.monitor.history_room = HISTORY_ROOM
-    cdef pwlnet_arena scratch = pwlnet_arena_like(&self.arena)
-    cdef int status = interior_point(
-        &self.presolve.model, &self.monitor, &scratch, pwlnet_parallel_threads(options.threads),
-        flow, potential,
-    )
-    self.arena.failed = scratch.failed
-    pwlnet_arena_free(&scratch)
+    cdef int status = PWLNET_STALLED
+    if options.crossover and options.method != PWLNET_PAPER:
+        status = run_loop(self, follow_chords, flow, potential)
+    if has_given_up(status, options) and not self.arena.failed:
+        status = run_loop(self, interior_point, flow, potential)
     if self.arena.failed:
         return
 
     self.result.method = PWLNET_PAPER if options.method == PWLNET_PAPER else PWLNET_IPM
     self.result.status = status
-    cdef bint gave_up = status == PWLNET_STALLED or (
-        status == PWLNET_ITERATION_LIMIT and options.max_iterations < 0
-    )
+    cdef bint gave_up = has_given_up(status, options)
     if options.crossover and (gave_up or status == PWLNET_OPTIMAL):
         self.result.recovered = gave_up
-        run_simplex(self, pwlnet_brief(flow, potential, -1, False, False))
+        run_simplex(self, pwlnet_brief(flow, potential, -1, INFINITY, False))
     elif gave_up:
-        run_simplex(self, pwlnet_brief(flow, potential, -1, False, True))
+        run_simplex(self, pwlnet_brief(flow, potential, -1, INFINITY, True))
         if self.result.status == PWLNET_STALLED:
             self.result.status = status
     elif status == PWLNET_OPTIMAL:
@@ -124,29 +127,31 @@ cdef void run_interior_point(Solver* self, const pwlnet_options* options) noexce
         self.result.potential = potential
 
 
-cdef bint try_simplex(Solver* self, const pwlnet_options* options) noexcept nogil:
-    """Give the simplex a trial, counted in work so that answers repeat. Returns whether it ended the solve."""
+cdef bint try_simplex(Solver* self, const pwlnet_options* options, double budget) noexcept nogil:
+    """Run the simplex within a budget, counted in work so that answers repeat. Returns whether it ended the solve."""
     cdef pwlnet_arena kept = self.arena
-    self.result.method = PWLNET_SIMPLEX
-    run_simplex(self, pwlnet_brief(NULL, NULL, options.max_iterations, True, False))
-    if self.arena.failed or self.result.status != PWLNET_STALLED:
+    run_simplex(self, pwlnet_brief(NULL, NULL, options.max_iterations, budget, False))
+    if self.arena.failed or self.monitor.halt != PWLNET_STALLED:
         return True
     pwlnet_arena_rewind(&self.arena, &kept)
     self.monitor.halt, self.monitor.progress.pivots = PWLNET_RUNNING, 0
     return False
 
 
+cdef double simplex_budget(Solver* self, const pwlnet_options* options) noexcept nogil:
+    if options.method == PWLNET_SIMPLEX or self.presolve.model.arcs == 0 or self.presolve.ray_loop >= 0:
+        return INFINITY
+    return pwlnet_simplex_budget(&self.presolve.model, &self.arena) if options.method == PWLNET_AUTO else 0
+
+
 cdef void run_method(Solver* self, const pwlnet_options* options) noexcept nogil:
-    cdef int arcs = self.presolve.model.arcs
-    if (
-        options.method == PWLNET_SIMPLEX
-        or options.warm_flow
-        or arcs == 0
-        or self.presolve.ray_loop >= 0
-        or (options.method == PWLNET_AUTO and arcs < SIMPLEX_ARCS)
-    ):
-        run_simplex_alone(self, options)
-    elif options.method != PWLNET_AUTO or arcs > INTERIOR_POINT_ARCS or not try_simplex(self, options):
+    cdef double budget
+    self.result.method = PWLNET_SIMPLEX
+    if options.warm_flow:
+        run_warm(self, options)
+        return
+    budget = simplex_budget(self, options)
+    if budget == 0 or not try_simplex(self, options, budget):
         run_interior_point(self, options)
 
 

@@ -23,9 +23,13 @@ cdef extern from "verdict.h" nogil:
         const double* flow
         const double* potential
         int64_t pivot_limit
-        bint trial, feasibility_only
+        double work_limit
+        bint feasibility_only
 
     void pwlnet_reach_verdict(
         pwlnet_presolve* presolve, pwlnet_brief brief, pwlnet_monitor* monitor, pwlnet_arena* arena,
         pwlnet_result* result,
     )
+
+cdef extern from "choice.h" nogil:
+    double pwlnet_simplex_budget(const pwlnet_model* model, pwlnet_arena* arena)

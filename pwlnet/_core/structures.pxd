@@ -35,6 +35,14 @@ cdef extern from "model.h" nogil:
 
     double pwlnet_curve_cost(const pwlnet_curve* curve, double flow)
 
+cdef extern from "ipm/units.h" nogil:
+    const double PWLNET_LEAST_REACH, PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_LEAST_LEAK
+
+    ctypedef struct pwlnet_units:
+        double flow, slope, largest_supply
+        double* supply
+        bint balanced
+
 cdef extern from "tree.h" nogil:
     ctypedef struct pwlnet_tree:
         int32_t nodes, root

@@ -3,27 +3,24 @@
 An arc's flow changes by weight * (change of tension) + pull, with the terms of its intervals summed
 into one weight and one pull. Conservation then reads  A diag(weight) A' step = imbalance - A pull.
 """
-from libc.math cimport copysign, fabs, sqrt
+from libc.math cimport INFINITY, copysign, fabs, sqrt
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
-from pwlnet._core.structures cimport pwlnet_arena, pwlnet_arena_zeros
+from pwlnet._core.structures cimport PWLNET_LEAST_LEAK, pwlnet_arena, pwlnet_arena_zeros
 from pwlnet._core.views cimport doubles, indices, take_doubles
 from pwlnet._ipm.iterate cimport pwlnet_iterate
 from pwlnet._linalg.graph cimport Graph
-from pwlnet._linalg.pcg cimport init_system, route_residual, solve_system
+from pwlnet._linalg.pcg cimport Accuracy, init_system, route_residual, solve_system
 from pwlnet._linalg.preconditioner cimport Settings
 
 # An arc takes routed flow up to this squared share of its distance from a breakpoint; more would block the step.
 cdef double MOST_ROUTED = 0.05
-# In scaled units. It holds back the potentials of nodes whose arcs are all forced onto a bound, which
-# would otherwise run away once those flows sink below rounding.
-cdef double LEAST_LEAK = 1e-11
 
 
 cdef void init_newton(Newton* self, pwlnet_iterate* point, Settings settings, pwlnet_arena* arena) noexcept nogil:
     self.point = point
-    self.system.least_leak = LEAST_LEAK
+    self.system.least_leak = PWLNET_LEAST_LEAK
     self.imbalance, self.rhs = take_doubles(arena, point.nodes), take_doubles(arena, point.nodes)
     self.step = <double*>pwlnet_arena_zeros(arena, point.nodes, sizeof(double))
     init_system(
@@ -45,7 +42,7 @@ cdef void find_imbalance(Newton* self) noexcept nogil:
     cdef double squares = 0, worst = 0, cost = 0
     cdef Py_ssize_t v
     for v in range(point.nodes):
-        imbalance[v] = -point.supply[v]
+        imbalance[v] = -point.units.supply[v]
     add_outflow(point, doubles(point.flow, point.arcs), imbalance)
     for v in range(point.nodes):
         squares += imbalance[v] * imbalance[v]
@@ -58,7 +55,9 @@ cdef void solve_potentials(Newton* self, const double[::1] pull, double relative
     cdef Py_ssize_t nodes = self.point.nodes
     memcpy(self.rhs, self.imbalance, nodes * sizeof(double))
     add_outflow(self.point, pull, doubles(self.rhs, nodes))
-    solve_system(&self.system, doubles(self.rhs, nodes), doubles(self.step, nodes), relative, absolute)
+    solve_system(
+        &self.system, doubles(self.rhs, nodes), doubles(self.step, nodes), True, Accuracy(relative, INFINITY, absolute)
+    )
 
 
 cdef void predict(Newton* self, double relative, double absolute) noexcept nogil:

@@ -1,7 +1,7 @@
 """The iterate and its sweeps, which csrc/ipm/iterate.h documents."""
 from libc.stdint cimport int32_t
 
-from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model
+from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_units
 
 
 cdef extern from "ipm/iterate.h" nogil:
@@ -17,10 +17,9 @@ cdef extern from "ipm/iterate.h" nogil:
 
     ctypedef struct pwlnet_iterate:
         int32_t nodes, arcs
-        bint balanced
+        pwlnet_units units
         int threads
-        double flow_unit, slope_unit, reach, pairs
-        double* supply
+        double reach, pairs
         double* potential
         int32_t* tail
         int32_t* head

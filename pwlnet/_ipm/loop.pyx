@@ -1,27 +1,24 @@
-"""The primal-dual loop, for the paper's method and the tuned one."""
+"""The primal-dual loop over every interval, with the paper's steps or Mehrotra's."""
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memset
 
-from pwlnet._core.public cimport (
-    PWLNET_DUAL_LIMIT, PWLNET_ITERATION_LIMIT, PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_PRIMAL_LIMIT,
-    PWLNET_STALLED, pwlnet_options, pwlnet_progress,
-)
+from pwlnet._core.public cimport PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_STALLED, pwlnet_options, pwlnet_progress
 from pwlnet._core.structures cimport (
-    PWLNET_RUNNING, pwlnet_arena, pwlnet_model, pwlnet_monitor, pwlnet_monitor_is_crowded,
-    pwlnet_monitor_iteration, pwlnet_monitor_poll,
+    PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_RUNNING, pwlnet_arena, pwlnet_model, pwlnet_monitor,
+    pwlnet_monitor_is_crowded, pwlnet_monitor_iteration, pwlnet_monitor_poll,
 )
 from pwlnet._ipm.direction cimport Newton, correct, find_imbalance, init_newton, predict
 from pwlnet._ipm.iterate cimport (
     PWLNET_ADVANCE, PWLNET_MEASURE, PWLNET_PREDICT, PWLNET_WEIGH, pwlnet_iterate, pwlnet_iterate_export,
     pwlnet_iterate_init, pwlnet_iterate_sweep, pwlnet_totals,
 )
+from pwlnet._ipm.stopping cimport Record, new_record, note_error, reason_to_stop
 from pwlnet._linalg.pcg cimport update_system
 from pwlnet._linalg.preconditioner cimport Settings
 
 cdef enum:
     PAPER_ITERATIONS = 100
     TUNED_ITERATIONS = 200
-    PATIENCE = 25  # iterations without halving the error that count as a stall
 cdef double PAPER_CENTRING = 0.2  # mu, of the mean complementarity
 cdef double LEAST_CENTRING = 1e-3  # likewise, in the tuned method
 cdef double STEP = 0.99  # of the way to the boundary
@@ -34,8 +31,6 @@ cdef double IMBALANCE_CG = 0.1, COMPLEMENTARITY_CG = 1e-3, PREDICTOR_SLACK = 10
 # Once the imbalance costs this share of the complementarity, the corrector is solved this much closer.
 cdef double LAGGING = 0.05, LAGGING_CG = 1e-2
 cdef double DAMPING = 1e-3  # of the barrier's curvature at a distance of the largest flow
-cdef double LEAST_DAMPING = 1e-9  # in scaled units; weights beyond its reciprocal magnify rounding
-cdef double LEAST_MAGNITUDE = 1e-4  # in scaled units; keeps the gap defined where the optimum costs nothing
 cdef double FLOW_ROUNDING = 1e-12  # of the largest flow or supply
 cdef double DIVERGENCE = 1e12  # of the least error so far
 
@@ -46,61 +41,43 @@ cdef struct Run:
     const pwlnet_model* model
     pwlnet_monitor* monitor
     bint paper
-    double largest_supply, largest_flow
-    double error, least_error, milestone  # the worst of gap and infeasibilities
-    int since_milestone
+    double largest_flow
+    Record record  # of the worst of gap and infeasibilities
 
 
 cdef inline double flow_size(const Run* run) noexcept nogil:
-    return max(run.largest_supply, run.largest_flow, LEAST_MAGNITUDE)
+    return max(run.point.units.largest_supply, run.largest_flow, PWLNET_LEAST_MAGNITUDE)
 
 
 cdef inline double damping_for(const Run* run, double mean) noexcept nogil:
-    cdef double reach = max(run.point.reach, run.largest_supply, run.largest_flow)
-    return max(DAMPING * mean / (reach * reach), LEAST_DAMPING)
+    cdef double reach = max(run.point.reach, run.largest_flow)
+    return max(DAMPING * mean / (reach * reach), 1 / PWLNET_MOST_WEIGHT)
 
 
-cdef void assess(Run* run) noexcept nogil:
-    """Work out the residuals, and the figures that the monitor reports."""
+cdef bint assess(Run* run) noexcept nogil:
+    """Work out the residuals, and the figures that the monitor reports. Returns whether they are the best yet."""
     cdef pwlnet_totals totals = run.point.totals
     cdef pwlnet_progress* row = &run.monitor.progress
-    cdef double unit = run.point.flow_unit * run.point.slope_unit
+    cdef double unit = run.point.units.flow * run.point.units.slope
     find_imbalance(&run.newton)
     run.largest_flow = totals.largest_flow
     if run.newton.worst_imbalance <= FLOW_ROUNDING * flow_size(run):  # noise times runaway potentials is no cost
         run.newton.imbalance_cost = 0
     row.primal_objective = totals.objective * unit + run.model.constant
     row.dual_objective = row.primal_objective + (run.newton.imbalance_cost - totals.complementarity) * unit
-    row.gap = (totals.complementarity + fabs(run.newton.imbalance_cost)) / max(totals.magnitude, LEAST_MAGNITUDE)
+    row.gap = (totals.complementarity + fabs(run.newton.imbalance_cost)) / max(totals.magnitude, PWLNET_LEAST_MAGNITUDE)
     row.primal_infeasibility = run.newton.worst_imbalance / flow_size(run)
     row.dual_infeasibility = totals.dual_infeasibility
     row.primal_step, row.dual_step = run.point.primal_step, run.point.dual_step
-    run.error = max(row.gap, row.primal_infeasibility, row.dual_infeasibility)
     if not isfinite(row.gap + run.newton.imbalance_norm):
-        run.error = INFINITY
-    run.since_milestone += 1
-    if run.error < run.milestone / 2:
-        run.milestone, run.since_milestone = run.error, 0
+        return note_error(&run.record, INFINITY)
+    return note_error(&run.record, max(row.gap, row.primal_infeasibility, row.dual_infeasibility))
 
 
 cdef int verdict(const Run* run) noexcept nogil:
-    """The paper's four stopping rules, and a stall."""
-    cdef const pwlnet_options* options = run.monitor.options
-    cdef const pwlnet_progress* row = &run.monitor.progress
-    cdef long long limit = options.max_iterations
-    if limit < 0:
-        limit = PAPER_ITERATIONS if run.paper else TUNED_ITERATIONS
-    if run.error <= options.tol:
+    if run.record.error <= run.monitor.options.tol:
         return PWLNET_OPTIMAL
-    if row.primal_objective < options.primal_limit:
-        return PWLNET_PRIMAL_LIMIT
-    if row.dual_objective > options.dual_limit:
-        return PWLNET_DUAL_LIMIT
-    if row.iterations >= limit:
-        return PWLNET_ITERATION_LIMIT
-    if run.since_milestone > PATIENCE or not run.error < DIVERGENCE * run.least_error:
-        return PWLNET_STALLED
-    return PWLNET_RUNNING
+    return reason_to_stop(run.monitor, &run.record)
 
 
 cdef void aim_paper(Run* run, double mean, double absolute) noexcept nogil:
@@ -160,34 +137,29 @@ cdef int interior_point(
 ) noexcept nogil:
     cdef const pwlnet_options* options = monitor.options
     cdef Run run
-    cdef Py_ssize_t v
     memset(&run, 0, sizeof(run))
     run.model, run.monitor, run.paper = model, monitor, options.method == PWLNET_PAPER
-    run.least_error = run.milestone = INFINITY
+    run.record = new_record(PAPER_ITERATIONS if run.paper else TUNED_ITERATIONS, DIVERGENCE, monitor)
     pwlnet_iterate_init(&run.point, model, threads, options.portable, arena)
     init_newton(
         &run.newton, &run.point, Settings(options.preconditioner, run.paper, threads, options.seed, monitor), arena
     )
     if arena.failed:
         return PWLNET_STALLED
-    for v in range(model.nodes):
-        run.largest_supply = max(run.largest_supply, fabs(run.point.supply[v]))
     run.point.mend = MEND
     run.point.damping = run.point.next_damping = damping_for(&run, run.point.mu)
     pwlnet_iterate_export(&run.point, flow, potential)
     pwlnet_iterate_sweep(&run.point, PWLNET_WEIGH)
     assess(&run)
 
-    cdef int status = verdict(&run) if run.point.balanced else PWLNET_STALLED
+    cdef int status = verdict(&run) if run.point.units.balanced else PWLNET_STALLED
     while status == PWLNET_RUNNING:
         iterate(&run)
         if monitor.halt != PWLNET_RUNNING:
             return monitor.halt
-        assess(&run)
-        if pwlnet_monitor_is_crowded(monitor):  # waiting for a thread that has no core costs dearly
+        if assess(&run):
+            pwlnet_iterate_export(&run.point, flow, potential)
+        if pwlnet_monitor_is_crowded(monitor):
             run.point.threads = run.newton.system.preconditioner.settings.threads = 1
         status = monitor.halt if pwlnet_monitor_iteration(monitor) else verdict(&run)
-        if run.error < run.least_error or status == PWLNET_OPTIMAL:
-            run.least_error = run.error
-            pwlnet_iterate_export(&run.point, flow, potential)
     return status

@@ -81,7 +81,7 @@ cdef class Probe:
         cdef double[:, ::1] rows = np.empty((self.model.intervals, 4))
         copy_rows(&self.point, &rows[0, 0])
         x, s, z, w = np.asarray(rows).T
-        flow, slope = self.point.flow_unit, self.point.slope_unit
+        flow, slope = self.point.units.flow, self.point.units.slope
         potential = np.array([self.point.potential[v] for v in range(self.point.nodes)])
         return flow * x, flow * s, slope * z, slope * w, slope * potential
 
@@ -94,7 +94,7 @@ cdef class Probe:
         memset(self.newton.step, 0, point.nodes * sizeof(double))
         predict(&self.newton, EXACT, INFINITY)
         pwlnet_iterate_sweep(point, PWLNET_PREDICT)
-        point.mu, point.second_order = mu / (point.flow_unit * point.slope_unit), second_order
+        point.mu, point.second_order = mu / (point.units.flow * point.units.slope), second_order
         correct(&self.newton, EXACT, INFINITY, point.totals.complementarity / point.pairs)
         pwlnet_iterate_sweep(point, PWLNET_MEASURE)
         point.primal_step = share / max(1.0, point.totals.primal_ratio)

@@ -4,6 +4,11 @@ from pwlnet._linalg.graph cimport Graph
 from pwlnet._linalg.preconditioner cimport Preconditioner, Settings
 
 
+cdef struct Accuracy:  # CG stops once the residual is below all three
+    double relative  # in the preconditioned norm, of the first residual
+    double energy  # the square of that norm, which estimates e'Qe for the error e
+    double absolute  # in the 2-norm; ignored where the preconditioner makes it needless
+
 cdef struct System:
     Graph graph
     Preconditioner preconditioner
@@ -16,10 +21,9 @@ cdef struct System:
 # Takes all the memory that will ever be needed; the caller checks arena.failed.
 cdef void init_system(System* self, Graph graph, Settings settings, pwlnet_arena* arena) noexcept nogil
 cdef void update_system(System* self) noexcept nogil  # after the graph's weights change
-# Improves the guess x until the residual's preconditioned norm is below `relative` times the first
-# one's and, unless the preconditioner makes that needless, its 2-norm below `absolute`.
+# Improves the guess x, or with `guessed` false overwrites it.
 cdef void solve_system(
-    System* self, const double[::1] rhs, double[::1] x, double relative, double absolute
+    System* self, const double[::1] rhs, double[::1] x, bint guessed, Accuracy wanted
 ) noexcept nogil
 # Adds a flow on the maximum spanning forest whose inflow - outflow is what the last solve
 # left over, if the preconditioner in use keeps the cost of that flow small.

@@ -25,17 +25,35 @@ cdef void init_system(System* self, Graph graph, Settings settings, pwlnet_arena
     preconditioner.init(&self.preconditioner, &self.graph, settings, arena)
 
 
-cdef void update_system(System* self) noexcept nogil:
+cdef void sum_weights(System* self) noexcept nogil:
     cdef Graph* graph = &self.graph
+    cdef int32_t[::1] tail = indices(graph.tail, graph.arcs), head = indices(graph.head, graph.arcs)
     cdef double[::1] diagonal = doubles(self.preconditioner.diagonal, graph.nodes)
+    cdef double[::1] weight = doubles(graph.weight, graph.arcs)
     cdef Py_ssize_t j, v
     memset(self.preconditioner.diagonal, 0, graph.nodes * sizeof(double))
     for j in range(graph.arcs):
-        diagonal[graph.tail[j]] += graph.weight[j]
-        diagonal[graph.head[j]] += graph.weight[j]
+        diagonal[tail[j]] += weight[j]
+        diagonal[head[j]] += weight[j]
     for v in range(graph.nodes):
         graph.leak[v] = LEAK * diagonal[v] + self.least_leak
-    preconditioner.update(&self.preconditioner, graph)
+
+
+cdef void prepare(void* context, int task) noexcept nogil:
+    cdef System* self = <System*>context
+    if task == 0:
+        preconditioner.choose_forest(&self.preconditioner, &self.graph)
+    else:
+        sum_weights(self)
+
+
+cdef inline int threads_for(const System* self) noexcept nogil:
+    return self.preconditioner.settings.threads if self.graph.arcs >= THREADED_ARCS else 1
+
+
+cdef void update_system(System* self) noexcept nogil:
+    pwlnet_parallel_run(threads_for(self), 2, prepare, self)
+    preconditioner.factor(&self.preconditioner, &self.graph)
 
 
 cdef void multiply_half(void* context, int half) noexcept nogil:
@@ -55,10 +73,9 @@ cdef void multiply_half(void* context, int half) noexcept nogil:
 
 cdef void multiply(System* self) noexcept nogil:
     cdef Py_ssize_t v, nodes = self.graph.nodes
-    cdef int threads = self.preconditioner.settings.threads if self.graph.arcs >= THREADED_ARCS else 1
     cdef double[::1] product = doubles(self.product, 2 * nodes), search = doubles(self.search, nodes)
     cdef double[::1] leak = doubles(self.graph.leak, nodes)
-    pwlnet_parallel_run(threads, 2, multiply_half, self)
+    pwlnet_parallel_run(threads_for(self), 2, multiply_half, self)
     for v in range(nodes):
         product[v] += product[nodes + v] + leak[v] * search[v]
 
@@ -80,7 +97,7 @@ cdef inline bint is_faithful(const System* self) noexcept nogil:
     return self.preconditioner.kind == PWLNET_TREE or self.preconditioner.kind == PWLNET_CHOLESKY
 
 
-cdef bint iterate(System* self, double[::1] x, double relative, double absolute) noexcept nogil:
+cdef bint iterate(System* self, double[::1] x, Accuracy wanted) noexcept nogil:
     """Run CG from the present residual. Returns False if the preconditioner should give way."""
     cdef Py_ssize_t v, nodes = x.shape[0]
     cdef double[::1] residual = doubles(self.residual, nodes), correction = doubles(self.correction, nodes)
@@ -96,8 +113,9 @@ cdef bint iterate(System* self, double[::1] x, double relative, double absolute)
         first = first if step else norm
         if not norm > STAGNATION * first:
             break
-        if norm <= relative * relative * first and (faithful or dot(residual, residual) <= absolute * absolute):
-            break
+        if norm <= min(wanted.energy, wanted.relative * wanted.relative * first):
+            if faithful or dot(residual, residual) <= wanted.absolute * wanted.absolute:
+                break
         if step == patience:
             return False
         carry, last = norm / last if step else 0, norm
@@ -115,20 +133,24 @@ cdef bint iterate(System* self, double[::1] x, double relative, double absolute)
 
 
 cdef void solve_system(
-    System* self, const double[::1] rhs, double[::1] x, double relative, double absolute
+    System* self, const double[::1] rhs, double[::1] x, bint guessed, Accuracy wanted
 ) noexcept nogil:
     cdef Py_ssize_t v
+    if not guessed:
+        memset(&x[0], 0, x.shape[0] * sizeof(double))
     memcpy(self.search, &x[0], x.shape[0] * sizeof(double))
-    multiply(self)
-    for v in range(x.shape[0]):
-        self.residual[v] = rhs[v] - self.product[v]
-    while not iterate(self, x, relative, absolute):
+    memcpy(self.residual, &rhs[0], x.shape[0] * sizeof(double))
+    if guessed:
+        multiply(self)
+        for v in range(x.shape[0]):
+            self.residual[v] -= self.product[v]
+    while not iterate(self, x, wanted):
         preconditioner.escalate(&self.preconditioner, &self.graph)
 
 
 cdef void route_residual(System* self, double[::1] flow) noexcept nogil:
     if self.preconditioner.settings.monitor.halt != PWLNET_RUNNING or not is_faithful(self):
         return
-    if not self.preconditioner.spanned:
-        span(&self.preconditioner.forest, &self.graph)
+    if self.preconditioner.kind != PWLNET_TREE:
+        span(&self.preconditioner.forest, &self.graph, self.graph.arcs)
     route(&self.preconditioner.forest, &self.graph, doubles(self.residual, self.graph.nodes), flow)

@@ -16,13 +16,14 @@ cdef struct Settings:
 cdef struct Preconditioner:
     Settings settings
     int kind  # never PWLNET_ADAPTIVE
-    bint spanned  # the forest is that of the present weights
     double* diagonal  # [nodes] of Q
     Forest forest
     Cholesky cholesky
 
 cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil
-cdef void update(Preconditioner* self, const Graph* graph) noexcept nogil  # after weights or kind change
+# An update is these two in turn. The first needs the weights alone, and the second the diagonal and the leak too.
+cdef void choose_forest(Preconditioner* self, const Graph* graph) noexcept nogil
+cdef void factor(Preconditioner* self, const Graph* graph) noexcept nogil
 cdef void apply(const Preconditioner* self, const double[::1] rhs, double[::1] x) noexcept nogil
 cdef int patience(const Preconditioner* self, const Graph* graph) noexcept nogil
 cdef void escalate(Preconditioner* self, const Graph* graph) noexcept nogil

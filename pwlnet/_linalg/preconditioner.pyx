@@ -1,4 +1,4 @@
-"""The four preconditioners behind update and apply, and the ladder between them."""
+"""The four preconditioners behind one set of calls, and the ladder between them."""
 from libc.limits cimport INT_MAX
 from libc.math cimport sqrt
 
@@ -14,6 +14,7 @@ from pwlnet._linalg.tree cimport factor_forest, init_forest, solve_forest, span
 cdef enum:  # CG steps in one solve after which the next preconditioner is the cheaper
     DIAGONAL_PATIENCE = 12
     TREE_PATIENCE = 35
+cdef double HEAVY_ARCS = 1.5  # for each node; the diagonal serves as well as a forest for the lighter ones
 
 
 cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil:
@@ -24,11 +25,16 @@ cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwln
     init_cholesky(&self.cholesky, graph, settings.seed, arena)
 
 
-cdef void update(Preconditioner* self, const Graph* graph) noexcept nogil:
+cdef void choose_forest(Preconditioner* self, const Graph* graph) noexcept nogil:
+    if self.kind == PWLNET_TREE:
+        span(&self.forest, graph, graph.arcs)
+    elif self.kind == PWLNET_TREE_DIAGONAL:
+        span(&self.forest, graph, <Py_ssize_t>(HEAVY_ARCS * graph.nodes))
+
+
+cdef void factor(Preconditioner* self, const Graph* graph) noexcept nogil:
     self.settings.monitor.progress.preconditioner = self.kind
-    self.spanned = self.kind == PWLNET_TREE or self.kind == PWLNET_TREE_DIAGONAL
-    if self.spanned:
-        span(&self.forest, graph)
+    if self.kind == PWLNET_TREE or self.kind == PWLNET_TREE_DIAGONAL:
         factor_forest(&self.forest, graph, self.kind == PWLNET_TREE_DIAGONAL)
     elif self.kind == PWLNET_CHOLESKY:
         factor_cholesky(&self.cholesky, graph, self.settings.monitor)
@@ -59,4 +65,5 @@ cdef void escalate(Preconditioner* self, const Graph* graph) noexcept nogil:
         self.kind = PWLNET_TREE if self.settings.paper else PWLNET_TREE_DIAGONAL
     else:
         self.kind = PWLNET_CHOLESKY
-    update(self, graph)
+    choose_forest(self, graph)
+    factor(self, graph)

@@ -10,7 +10,7 @@ from pwlnet._core.structures cimport (
     pwlnet_arena, pwlnet_arena_free, pwlnet_monitor, pwlnet_monitor_start, pwlnet_parallel_threads,
 )
 from pwlnet._linalg.graph cimport Graph
-from pwlnet._linalg.pcg cimport System, init_system, route_residual, solve_system, update_system
+from pwlnet._linalg.pcg cimport Accuracy, System, init_system, route_residual, solve_system, update_system
 from pwlnet._linalg.preconditioner cimport Settings, apply
 
 from pwlnet.progress import PRECONDITIONERS
@@ -73,6 +73,6 @@ cdef class Probe:
     def solve(self, rhs, double relative, double absolute=INFINITY, guess=0):
         """Returns x, and the flow that routes its residual."""
         cdef double[::1] x = self.by_node(guess), flow = np.zeros(self.weight.shape[0])
-        solve_system(&self.system, self.by_node(rhs), x, relative, absolute)
+        solve_system(&self.system, self.by_node(rhs), x, True, Accuracy(relative, INFINITY, absolute))
         route_residual(&self.system, flow)
         return np.asarray(x), np.asarray(flow)

@@ -20,11 +20,11 @@ cdef void init_forest(Forest* self, const Graph* graph, bint use_heap, pwlnet_ar
     self.heap.entry = NULL
     if use_heap:
         self.heap.entry = <pwlnet_heap_entry*>pwlnet_arena_take(arena, graph.arcs, sizeof(pwlnet_heap_entry))
-    self.sorted, self.bucket = take_indices(arena, graph.arcs), take_indices(arena, BUCKETS + 1)
+    self.sorted, self.bucket = take_indices(arena, <size_t>graph.arcs + 1), take_indices(arena, BUCKETS + 1)
     self.part, self.arc = take_indices(arena, size), take_indices(arena, size)
-    self.preorder, self.above = take_indices(arena, size), take_indices(arena, size)
+    self.order, self.above = take_indices(arena, size), take_indices(arena, size)
     self.ratio, self.inverse = take_doubles(arena, size), take_doubles(arena, size)
-    self.work = take_doubles(arena, size)
+    self.tie = take_doubles(arena, graph.nodes)
 
 
 cdef inline Py_ssize_t bucket_of(double weight) noexcept nogil:
@@ -33,33 +33,39 @@ cdef inline Py_ssize_t bucket_of(double weight) noexcept nogil:
     return ~(bits >> (52 - KEPT_BITS)) & (BUCKETS - 1)
 
 
-cdef void sort_arcs(const double[::1] weight, int32_t[::1] bucket, int32_t[::1] arcs) noexcept nogil:
-    cdef Py_ssize_t j, k
+cdef Py_ssize_t sort_arcs(
+    const double[::1] weight, int32_t[::1] bucket, int32_t[::1] arcs, Py_ssize_t heaviest
+) noexcept nogil:
+    """List whole buckets by falling weight until they hold `heaviest` arcs, or all. Returns how many they do."""
+    cdef Py_ssize_t j, k, last = 0, count = 0
     memset(&bucket[0], 0, bucket.shape[0] * sizeof(int32_t))
     for j in range(weight.shape[0]):
-        bucket[bucket_of(weight[j]) + 1] += 1
-    for k in range(BUCKETS):
-        bucket[k + 1] += bucket[k]
+        bucket[bucket_of(weight[j])] += 1
+    while last < BUCKETS and count < min(heaviest, weight.shape[0]):
+        bucket[last], count = count, count + bucket[last]
+        last += 1
+    bucket[last] = count  # the lighter arcs all land on this one spare place
     for j in range(weight.shape[0]):
-        k = bucket_of(weight[j])
+        k = min(bucket_of(weight[j]), last)
         arcs[bucket[k]] = j
-        bucket[k] += 1
+        bucket[k] += k < last
+    return count
 
 
-cdef Py_ssize_t choose_arcs(Forest* self, const Graph* graph) noexcept nogil:
+cdef Py_ssize_t choose_arcs(Forest* self, const Graph* graph, Py_ssize_t heaviest) noexcept nogil:
     """Kruskal's algorithm. Leaves the forest's arcs at the front of `sorted` and returns their number."""
-    cdef Py_ssize_t j, k, chosen = 0
+    cdef Py_ssize_t j, k, chosen = 0, count = graph.arcs
     if self.heap.entry:
         for j in range(graph.arcs):
             self.heap.entry[j] = pwlnet_heap_entry(-graph.weight[j], j)
         self.heap.size = graph.arcs
         pwlnet_heap_build(&self.heap)
     else:
-        sort_arcs(
-            doubles(graph.weight, graph.arcs), indices(self.bucket, BUCKETS + 1), indices(self.sorted, graph.arcs)
+        count = sort_arcs(
+            doubles(graph.weight, count), indices(self.bucket, BUCKETS + 1), indices(self.sorted, count + 1), heaviest
         )
     memset(self.part, -1, graph.nodes * sizeof(int32_t))
-    for k in range(graph.arcs):
+    for k in range(count):
         j = pwlnet_heap_pop(&self.heap).item if self.heap.entry else self.sorted[k]
         if pwlnet_unite(self.part, graph.tail[j], graph.head[j]):
             self.sorted[chosen] = j
@@ -69,14 +75,15 @@ cdef Py_ssize_t choose_arcs(Forest* self, const Graph* graph) noexcept nogil:
     return chosen
 
 
-cdef void span(Forest* self, const Graph* graph) noexcept nogil:
-    """Find the forest and thread it.
+cdef void span(Forest* self, const Graph* graph, Py_ssize_t heaviest) noexcept nogil:
+    """Find the forest of the `heaviest` arcs, and order it: by its thread for the paper, else by rounds of leaves.
 
     Each node keeps the XOR of its arcs and of its neighbours, which at a leaf name its parent.
+    The leaves of a round do not depend on each other, so the processor overlaps their work.
     """
-    cdef Py_ssize_t k, j, v, u, root = graph.nodes, chosen = choose_arcs(self, graph), free = root
+    cdef Py_ssize_t k, j, v, u, root = graph.nodes, chosen = choose_arcs(self, graph, heaviest), free = root
     cdef int32_t[::1] degree = indices(self.part, root + 1), arc = indices(self.arc, root + 1)
-    cdef int32_t[::1] parent = indices(self.tree.parent, root + 1), order = indices(self.preorder, root + 1)
+    cdef int32_t[::1] parent = indices(self.tree.parent, root + 1), order = indices(self.order, root + 1)
     for v in range(root):
         degree[v] = arc[v] = parent[v] = 0
     for k in range(chosen):
@@ -84,67 +91,60 @@ cdef void span(Forest* self, const Graph* graph) noexcept nogil:
         u, v = graph.tail[j], graph.head[j]
         degree[u], arc[u], parent[u] = degree[u] + 1, arc[u] ^ j, parent[u] ^ v
         degree[v], arc[v], parent[v] = degree[v] + 1, arc[v] ^ j, parent[v] ^ u
-    for k in range(root):  # peel leaves; the order fills from its end, so parents come first
-        v = k
-        while degree[v] == 1:
-            u = parent[v]
-            order[free], degree[v] = v, -1
-            degree[u], arc[u], parent[u] = degree[u] - 1, arc[u] ^ arc[v], parent[u] ^ v
-            free -= 1
-            v = u
-    for v in range(root):
+    for v in range(root):  # the order is a queue that fills from its end, so parents come first
+        order[free] = v
+        free -= degree[v] <= 1
+    for k in range(root, 0, -1):
+        v = order[k]
         if degree[v] == 0:
-            order[free], parent[v], arc[v] = v, root, -1
-            free -= 1
+            parent[v], arc[v] = root, -1
+            continue
+        u = order[free] = parent[v]
+        degree[u], arc[u], parent[u] = degree[u] - 1, arc[u] ^ arc[v], parent[u] ^ v
+        free -= degree[u] == 1
     order[0], parent[root], arc[root] = root, -1, -1
-    pwlnet_tree_thread(&self.tree, self.preorder)
-    v = root
-    for k in range(root + 1):
-        order[k], self.part[v] = v, k
-        self.above[k] = self.part[parent[v]] if k else 0
-        v = self.tree.thread[v]
+    if self.heap.entry:
+        pwlnet_tree_thread(&self.tree, self.order)
+        for k in range(root):
+            order[k + 1] = self.tree.thread[order[k]]
 
 
 cdef void factor_forest(Forest* self, const Graph* graph, bint with_diagonal) noexcept nogil:
     """LDL' in O(n). What ties each node to 0 is carried up apart, so nothing is ever subtracted."""
     cdef Py_ssize_t j, k, u, v, nodes = graph.nodes
-    cdef double[::1] tie = doubles(self.work, nodes + 1)
+    cdef double[::1] tie = doubles(self.tie, nodes)
     cdef double weight, pivot
-    memcpy(self.work, graph.leak, nodes * sizeof(double))
-    tie[nodes] = 0
+    memcpy(self.tie, graph.leak, nodes * sizeof(double))
     for j in range(graph.arcs if with_diagonal else 0):
         u, v = graph.tail[j], graph.head[j]
         weight = graph.weight[j] * ((self.arc[u] != j) & (self.arc[v] != j))
         tie[u] += weight
         tie[v] += weight
     for k in range(nodes, 0, -1):
-        v = self.preorder[k]
+        v = self.order[k]
         weight = graph.weight[self.arc[v]] if self.arc[v] >= 0 else 0
         pivot = tie[v] + weight
         self.inverse[k] = 1 / pivot if pivot > 0 else 0
         self.ratio[k] = weight * self.inverse[k]
-        tie[self.tree.parent[v]] += tie[v] * self.ratio[k]
+        self.above[k] = self.tree.parent[v] if self.arc[v] >= 0 else v
+        tie[self.above[k]] += tie[v] * self.ratio[k]
 
 
 cdef void solve_forest(const Forest* self, const double[::1] rhs, double[::1] x) noexcept nogil:
     cdef Py_ssize_t k, size = rhs.shape[0] + 1
-    cdef int32_t[::1] preorder = indices(self.preorder, size), above = indices(self.above, size)
+    cdef int32_t[::1] order = indices(self.order, size), above = indices(self.above, size)
     cdef double[::1] ratio = doubles(self.ratio, size), inverse = doubles(self.inverse, size)
-    cdef double[::1] work = doubles(self.work, size)
-    work[0] = 0
-    for k in range(1, size):
-        work[k] = rhs[preorder[k]]
-    for k in range(size - 1, 0, -1):  # children first: work[k] becomes the flow out of a subtree
-        work[above[k]] += ratio[k] * work[k]
+    memcpy(&x[0], &rhs[0], rhs.shape[0] * sizeof(double))
+    for k in range(size - 1, 0, -1):  # children first: x becomes the flow out of a subtree
+        x[above[k]] += ratio[k] * x[order[k]]
     for k in range(1, size):  # parents first: flow / pivot is the potential drop
-        work[k] = work[k] * inverse[k] + ratio[k] * work[above[k]]
-        x[preorder[k]] = work[k]
+        x[order[k]] = x[order[k]] * inverse[k] + ratio[k] * x[above[k]]
 
 
 cdef void route(const Forest* self, const Graph* graph, double[::1] residual, double[::1] flow) noexcept nogil:
     cdef Py_ssize_t k, v, j
     for k in range(graph.nodes, 0, -1):
-        v = self.preorder[k]
+        v = self.order[k]
         j = self.arc[v]
         if j >= 0:
             flow[j] += residual[v] if graph.head[j] == v else -residual[v]

@@ -1,0 +1,88 @@
+#include "chords.h"
+
+#include <string.h>
+
+#include "parallel.h"
+
+enum { THREADED_ARCS = 2000 };
+/* The start keeps this far from a bound, in flow units, and from the slope of an endless interval, in slope units. */
+static const double FLOW_MARGIN = 0.6, TENSION_MARGIN = 0.7;
+
+static double nearest_zero(double low, double high, double margin)
+{
+    margin = lesser((high - low) / 2, margin);
+    return pwlnet_clip(0, low + margin, high - margin);
+}
+
+/* Writes the curve and its guards, from knot[-1] to knot[count]. */
+static void lay_out(pwlnet_knot *knot, const pwlnet_curve *curve, const pwlnet_units *units)
+{
+    double per_flow = 1 / units->flow, per_slope = 1 / units->slope, most = PWLNET_BEYOND / 2;
+    knot[-1] = (pwlnet_knot){-PWLNET_BEYOND, pwlnet_clip(curve->lower * per_flow, -PWLNET_BEYOND, PWLNET_BEYOND)};
+    for (int32_t k = 0; k < curve->count; k++)
+        knot[k] = (pwlnet_knot){pwlnet_clip(curve->slopes[k] * per_slope, -most, most),
+                                pwlnet_clip(curve->ends[k] * per_flow, -PWLNET_BEYOND, PWLNET_BEYOND)};
+    knot[curve->count] = (pwlnet_knot){PWLNET_BEYOND, 2 * PWLNET_BEYOND};
+}
+
+static pwlnet_spot first_spot(const pwlnet_knot *first, const pwlnet_knot *last)
+{
+    double least = first[-1].end > -PWLNET_BEYOND ? -PWLNET_BEYOND : first->slope;
+    double most = last->end < PWLNET_BEYOND ? PWLNET_BEYOND : last->slope;
+    pwlnet_spot spot = {nearest_zero(first[-1].end, last->end, FLOW_MARGIN), nearest_zero(least, most, TENSION_MARGIN),
+                        0, first, first};
+    while (spot.by_flow->end < spot.flow)
+        spot.by_flow++;
+    while (spot.by_tension->slope < spot.tension)
+        spot.by_tension++;
+    return spot;
+}
+
+static void start_part(void *context, int part)
+{
+    pwlnet_chords *chords = context;
+    pwlnet_knot *knot = chords->knots + chords->first_knot[part] + 1;
+    double cost = 0;
+    for (int32_t j = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1); j < stop; j++) {
+        const pwlnet_curve *curve = &chords->model->curve[j];
+        lay_out(knot, curve, &chords->units);
+        chords->spot[j] = first_spot(knot, knot + curve->count - 1);
+        chords->aimed_flow[j] = chords->spot[j].flow;
+        cost += pwlnet_curve_cost(curve, chords->spot[j].flow * chords->units.flow);
+        knot += curve->count + 2;
+    }
+    chords->part_totals[part].cost = cost / chords->units.flow / chords->units.slope;
+}
+
+void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int threads, int portable,
+                        pwlnet_arena *arena)
+{
+    memset(chords, 0, sizeof *chords);
+    chords->model = model;
+    chords->threads = model->arcs >= THREADED_ARCS ? threads : 1;
+    chords->vectorised = !portable && HAS_AVX2;
+    pwlnet_units_init(&chords->units, model, arena);
+    chords->knots = PWLNET_TAKE(arena, pwlnet_knot, model->intervals + 2 * (int64_t)model->arcs);
+    chords->spot = PWLNET_TAKE(arena, pwlnet_spot, model->arcs);
+    chords->aimed_flow = PWLNET_TAKE(arena, double, model->arcs);
+    chords->weight = PWLNET_TAKE(arena, double, model->arcs);
+    chords->potential = PWLNET_ZEROS(arena, double, model->nodes);
+    chords->step = PWLNET_TAKE(arena, double, model->nodes);
+    if (arena->failed)
+        return;
+    int64_t knots = 0;
+    for (int32_t j = 0, part = 0; part < PWLNET_CHORD_PARTS; part++) {
+        chords->first_knot[part] = knots;
+        for (int32_t stop = pwlnet_chords_first_arc(chords, part + 1); j < stop; j++)
+            knots += model->curve[j].count + 2;
+    }
+    pwlnet_parallel_run(chords->threads, PWLNET_CHORD_PARTS, start_part, chords);
+}
+
+void pwlnet_chords_export(const pwlnet_chords *chords, double *flow, double *potential)
+{
+    for (int32_t j = 0; j < chords->model->arcs; j++)
+        flow[j] = chords->spot[j].flow * chords->units.flow;
+    for (int32_t v = 0; v < chords->model->nodes; v++)
+        potential[v] = chords->potential[v] * chords->units.slope;
+}

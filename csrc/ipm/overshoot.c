@@ -1,0 +1,84 @@
+/* Step lengths of the chord method. No single arc blocks a step: all that pass a breakpoint add to
+ * its price, and the step is as long as that price allows. */
+#include <math.h>
+
+#include "chords.h"
+#include "parallel.h"
+
+/* The price of passing a breakpoint is the jump in slope there, and that of passing a slope is the
+ * width of its interval, up to this many units: an arc is held back from dearer ones. */
+static const double DEAREST = 1;
+enum { RUN = 256 }; /* arcs looked over before those that pass anything are taken up */
+
+/* A move of length `move` meets a corner after `distance`. */
+static void note(pwlnet_overshoot *overshoot, double distance, double move, double price)
+{
+    int bin = (int)(PWLNET_STEP_BINS * sqrt(pwlnet_clip(distance / move, 0, 0.999)));
+    price = lesser(price, DEAREST);
+    overshoot->rate[bin] += price * move, overshoot->credit[bin] += price * distance;
+}
+
+static void note_breakpoints(pwlnet_overshoot *overshoot, const pwlnet_spot *spot, double to)
+{
+    double from = spot->flow;
+    for (const pwlnet_knot *k = spot->by_flow; k->slope < PWLNET_BEYOND && k->end < to; k++)
+        note(overshoot, k->end - from, to - from, k[1].slope - k->slope);
+    for (const pwlnet_knot *k = spot->by_flow; k->slope > -PWLNET_BEYOND && k[-1].end > to; k--)
+        note(overshoot, from - k[-1].end, from - to, k->slope - k[-1].slope);
+}
+
+static void note_slopes(pwlnet_overshoot *overshoot, const pwlnet_spot *spot)
+{
+    double from = spot->tension, to = spot->aimed_tension;
+    for (const pwlnet_knot *k = spot->by_tension; k->slope < lesser(to, PWLNET_BEYOND); k++)
+        note(overshoot, k->slope - from, to - from, k->end - k[-1].end);
+    for (const pwlnet_knot *k = spot->by_tension - 1; k->slope > larger(to, -PWLNET_BEYOND); k--)
+        note(overshoot, from - k->slope, from - to, k->end - k[-1].end);
+}
+
+static void measure_part(void *context, int part)
+{
+    pwlnet_chords *chords = context;
+    const int32_t *tail = chords->model->tail, *head = chords->model->head;
+    const double *step = chords->step, *weight = chords->weight;
+    double *aimed_flow = chords->aimed_flow;
+    pwlnet_overshoot primal = {{0}, {0}}, dual = {{0}, {0}};
+    for (int32_t j = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1); j < stop;) {
+        int32_t by_flow[RUN], by_tension[RUN], flows = 0, tensions = 0;
+        for (int32_t pause = stop - j < RUN ? stop : j + RUN; j < pause; j++) {
+            pwlnet_spot *spot = &chords->spot[j];
+            pwlnet_chords_look_ahead(chords, j, stop);
+            double change = step[head[j]] - step[tail[j]];
+            double flow = aimed_flow[j] += weight[j] * change, tension = spot->aimed_tension += change;
+            by_flow[flows] = by_tension[tensions] = j;
+            flows += (flow > spot->by_flow->end) | (flow < spot->by_flow[-1].end);
+            tensions += (tension > spot->by_tension->slope) | (tension < spot->by_tension[-1].slope);
+        }
+        for (int32_t k = 0; k < flows; k++)
+            note_breakpoints(&primal, &chords->spot[by_flow[k]], aimed_flow[by_flow[k]]);
+        for (int32_t k = 0; k < tensions; k++)
+            note_slopes(&dual, &chords->spot[by_tension[k]]);
+    }
+    chords->primal_overshoot[part] = primal, chords->dual_overshoot[part] = dual;
+}
+
+static double longest_step(const pwlnet_overshoot *parts, double allowance)
+{
+    double rate = 0, credit = 0, step = 0;
+    for (int bin = 0; bin < PWLNET_STEP_BINS; bin++) {
+        double next = (bin + 1.0) * (bin + 1.0) / (PWLNET_STEP_BINS * PWLNET_STEP_BINS);
+        for (int part = 0; part < PWLNET_CHORD_PARTS; part++)
+            rate += parts[part].rate[bin], credit += parts[part].credit[bin];
+        if (rate * next - credit > allowance * next)
+            return larger(credit / (rate - allowance), step);
+        step = next;
+    }
+    return 1;
+}
+
+void pwlnet_chords_measure(pwlnet_chords *chords, double allowance)
+{
+    pwlnet_parallel_run(chords->threads, PWLNET_CHORD_PARTS, measure_part, chords);
+    chords->primal_step = longest_step(chords->primal_overshoot, allowance);
+    chords->dual_step = longest_step(chords->dual_overshoot, allowance);
+}

@@ -1,0 +1,81 @@
+#include "units.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "union_find.h"
+
+enum { SAMPLES = 2000 };
+/* Values this many times the geometric mean do not count in a scale. */
+static const double OUTLIER = 100;
+/* A component whose supplies miss 0 by this much of their magnitudes is infeasible in any precision. */
+static const double IMBALANCE = 1e-5;
+
+static double typical(const double *values, int count, double otherwise)
+{
+    double logs = 0, sum = 0;
+    for (int k = 0; k < count; k++)
+        logs += log(values[k]);
+    if (!count)
+        return otherwise;
+    double most = OUTLIER * exp(logs / count);
+    for (int k = 0; k < count; k++)
+        sum += fmin(values[k], most);
+    return sum / count;
+}
+
+static void choose(pwlnet_units *units, const pwlnet_model *model)
+{
+    double slopes[SAMPLES], widths[SAMPLES], largest = 0, suppliers = 0, supplied = 0;
+    int slope_count = 0, width_count = 0;
+    for (int32_t v = 0; v < model->nodes; v++) {
+        largest = fmax(largest, fabs(model->supply[v]));
+        supplied += fabs(model->supply[v]), suppliers += model->supply[v] != 0;
+    }
+    for (int k = 0; k < SAMPLES && k < model->intervals; k++) {
+        const pwlnet_curve *curve = &model->curve[(uint64_t)k * 2654435761u % (uint64_t)model->arcs];
+        int32_t piece = (int32_t)((uint64_t)k * 40503u / 7 % (uint64_t)curve->count);
+        double width = curve->ends[piece] - pwlnet_curve_start(curve, piece);
+        if (curve->slopes[piece] != 0)
+            slopes[slope_count++] = fabs(curve->slopes[piece]);
+        if (width < (supplied > 0 ? 10 * supplied : INFINITY))
+            widths[width_count++] = width;
+    }
+    double mean_supply = suppliers ? supplied / suppliers : 0;
+    double flow = fmax(typical(widths, width_count, 0), mean_supply);
+    units->flow = flow > 0 ? ldexp(1, ilogb(flow)) : 1;
+    units->slope = ldexp(1, ilogb(typical(slopes, slope_count, 1)));
+    units->largest_supply = largest / units->flow;
+}
+
+/* Scales the supplies, and moves each component's rounding error to its leader. */
+static void balance(pwlnet_units *units, const pwlnet_model *model, int32_t *link, double *sum, double *mass)
+{
+    memset(link, -1, sizeof *link * (size_t)model->nodes);
+    for (int32_t j = 0; j < model->arcs; j++)
+        pwlnet_unite(link, model->tail[j], model->head[j]);
+    for (int32_t v = 0; v < model->nodes; v++) {
+        int32_t leader = pwlnet_find(link, v);
+        units->supply[v] = model->supply[v] / units->flow;
+        sum[leader] += units->supply[v], mass[leader] += fabs(units->supply[v]);
+    }
+    units->balanced = 1;
+    for (int32_t v = 0; v < model->nodes; v++) {
+        units->balanced &= fabs(sum[v]) <= IMBALANCE * (mass[v] + 1e-6);
+        units->supply[v] -= sum[v];
+    }
+}
+
+void pwlnet_units_init(pwlnet_units *units, const pwlnet_model *model, pwlnet_arena *arena)
+{
+    pwlnet_arena scratch = pwlnet_arena_like(arena);
+    int32_t *link = PWLNET_TAKE(&scratch, int32_t, model->nodes);
+    double *sums = PWLNET_ZEROS(&scratch, double, 2 * (size_t)model->nodes);
+    units->supply = PWLNET_TAKE(arena, double, model->nodes);
+    arena->failed |= scratch.failed;
+    if (!arena->failed) {
+        choose(units, model);
+        balance(units, model, link, sums, sums + model->nodes);
+    }
+    pwlnet_arena_free(&scratch);
+}

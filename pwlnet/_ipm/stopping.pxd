@@ -1,0 +1,46 @@
+"""The stopping rules that the interior-point loops share."""
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+
+from pwlnet._core.public cimport PWLNET_DUAL_LIMIT, PWLNET_ITERATION_LIMIT, PWLNET_PRIMAL_LIMIT, PWLNET_STALLED
+from pwlnet._core.structures cimport PWLNET_RUNNING, pwlnet_monitor
+
+
+cdef enum:
+    PATIENCE = 25  # iterations without halving the error that count as a stall
+
+cdef struct Record:  # of a loop's measure of error
+    double error, least, milestone
+    double divergence  # an error this many times the least counts as a stall
+    int since_milestone
+    int64_t last_iteration
+
+
+cdef inline Record new_record(int64_t iterations, double divergence, const pwlnet_monitor* monitor) noexcept nogil:
+    """The loop gets this many more iterations, unless the caller has set a limit."""
+    cdef int64_t limit = monitor.options.max_iterations
+    return Record(0, INFINITY, INFINITY, divergence, 0, limit if limit >= 0 else monitor.progress.iterations + iterations)
+
+
+cdef inline bint note_error(Record* record, double error) noexcept nogil:
+    """Returns whether it is the least so far. NaN counts as infinite."""
+    cdef bint best = error < record.least
+    record.error = error if error == error else INFINITY
+    record.least = min(record.least, record.error)
+    record.since_milestone += 1
+    if error < record.milestone / 2:
+        record.milestone, record.since_milestone = error, 0
+    return best
+
+
+cdef inline int reason_to_stop(const pwlnet_monitor* monitor, const Record* record) noexcept nogil:
+    """The paper's limits on objectives and iterations, and a stall."""
+    if monitor.progress.primal_objective < monitor.options.primal_limit:
+        return PWLNET_PRIMAL_LIMIT
+    if monitor.progress.dual_objective > monitor.options.dual_limit:
+        return PWLNET_DUAL_LIMIT
+    if monitor.progress.iterations >= record.last_iteration:
+        return PWLNET_ITERATION_LIMIT
+    if record.since_milestone > PATIENCE or not record.error < record.divergence * record.least:
+        return PWLNET_STALLED
+    return PWLNET_RUNNING
