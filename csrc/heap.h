@@ -17,9 +17,15 @@ typedef struct {
 static inline void pwlnet_heap_sink(pwlnet_heap *heap, int64_t at, pwlnet_heap_entry moving)
 {
     for (int64_t first; (first = 4 * at + 1) < heap->size;) {
-        int64_t least = first, stop = first + 4 < heap->size ? first + 4 : heap->size;
-        for (int64_t child = first + 1; child < stop; child++)
-            least = heap->entry[child].key < heap->entry[least].key ? child : least;
+        const pwlnet_heap_entry *child = heap->entry + first;
+        int64_t least = first;
+        if (first + 4 <= heap->size) { /* a knockout in arithmetic, which no branch could predict */
+            int left = child[1].key < child[0].key, right = 2 + (child[3].key < child[2].key);
+            least += left + (right - left) * (child[right].key < child[left].key);
+        } else {
+            for (int64_t other = first + 1; other < heap->size; other++)
+                least = heap->entry[other].key < heap->entry[least].key ? other : least;
+        }
         if (!(heap->entry[least].key < moving.key))
             break;
         heap->entry[at] = heap->entry[least];

@@ -3,6 +3,7 @@
 #ifndef PWLNET_CHORDS_H
 #define PWLNET_CHORDS_H
 
+#include "hints.h"
 #include "kernel.h"
 #include "units.h"
 

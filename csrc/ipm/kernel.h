@@ -7,10 +7,8 @@
 
 #if defined(__GNUC__)
 #define KERNEL static inline __attribute__((always_inline))
-#define PREFETCH(address) __builtin_prefetch(address)
 #else
 #define KERNEL static inline
-#define PREFETCH(address) ((void)0)
 #endif
 
 #if defined(__GNUC__) && defined(__x86_64__)

@@ -8,7 +8,7 @@
 /* The price of passing a breakpoint is the jump in slope there, and that of passing a slope is the
  * width of its interval, up to this many units: an arc is held back from dearer ones. */
 static const double DEAREST = 1;
-enum { RUN = 256 }; /* arcs looked over before those that pass anything are taken up */
+enum { RUN = 32 }; /* arcs looked over before those that pass anything are taken up */
 
 /* A move of length `move` meets a corner after `distance`. */
 static void note(pwlnet_overshoot *overshoot, double distance, double move, double price)
@@ -43,21 +43,23 @@ static void measure_part(void *context, int part)
     const double *step = chords->step, *weight = chords->weight;
     double *aimed_flow = chords->aimed_flow;
     pwlnet_overshoot primal = {{0}, {0}}, dual = {{0}, {0}};
-    for (int32_t j = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1); j < stop;) {
-        int32_t by_flow[RUN], by_tension[RUN], flows = 0, tensions = 0;
-        for (int32_t pause = stop - j < RUN ? stop : j + RUN; j < pause; j++) {
+    int32_t first = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1);
+    for (int count; first < stop; first += count) {
+        uint32_t by_flow = 0, by_tension = 0; /* a bit for each arc that passes something */
+        count = stop - first < RUN ? stop - first : RUN;
+        for (int32_t j = first; j < first + count; j++) {
             pwlnet_spot *spot = &chords->spot[j];
             pwlnet_chords_look_ahead(chords, j, stop);
             double change = step[head[j]] - step[tail[j]];
             double flow = aimed_flow[j] += weight[j] * change, tension = spot->aimed_tension += change;
-            by_flow[flows] = by_tension[tensions] = j;
-            flows += (flow > spot->by_flow->end) | (flow < spot->by_flow[-1].end);
-            tensions += (tension > spot->by_tension->slope) | (tension < spot->by_tension[-1].slope);
+            by_flow |= (uint32_t)((flow > spot->by_flow->end) | (flow < spot->by_flow[-1].end)) << (j - first);
+            by_tension |= (uint32_t)((tension > spot->by_tension->slope) | (tension < spot->by_tension[-1].slope))
+                          << (j - first);
         }
-        for (int32_t k = 0; k < flows; k++)
-            note_breakpoints(&primal, &chords->spot[by_flow[k]], aimed_flow[by_flow[k]]);
-        for (int32_t k = 0; k < tensions; k++)
-            note_slopes(&dual, &chords->spot[by_tension[k]]);
+        for (; by_flow; by_flow &= by_flow - 1)
+            note_breakpoints(&primal, &chords->spot[first + LOWEST_BIT(by_flow)], aimed_flow[first + LOWEST_BIT(by_flow)]);
+        for (; by_tension; by_tension &= by_tension - 1)
+            note_slopes(&dual, &chords->spot[first + LOWEST_BIT(by_tension)]);
     }
     chords->primal_overshoot[part] = primal, chords->dual_overshoot[part] = dual;
 }

@@ -131,6 +131,7 @@ pwlnet_load pwlnet_simplex_load(pwlnet_simplex *simplex, int strict)
         int32_t parent = tree->parent[v];
         double slack = FLOW_ROUNDING * mass[v] < most ? FLOW_ROUNDING * mass[v] : most;
         simplex->order[at--] = v;
+        pwlnet_simplex_look_ahead(simplex, v, -1);
         if (link->arc >= 0 && carry(simplex, v, slack, strict, &load)) {
             pwlnet_wide_add(&simplex->excess[parent], simplex->excess[v].high);
             simplex->excess[parent].low += simplex->excess[v].low;
@@ -162,6 +163,7 @@ void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, int costless, double pena
         pwlnet_simplex_rest(simplex, arc, simplex->flow[arc]);
     for (int32_t v = 0; v <= simplex->nodes; v++) {
         pwlnet_link *link = &simplex->link[v];
+        pwlnet_simplex_look_ahead(simplex, v, 1);
         if (link->arc < 0) {
             link->cost = isinf(link->room[PWLNET_DOWN]) ? -penalty : penalty;
             continue;

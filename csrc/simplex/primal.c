@@ -5,7 +5,7 @@
 
 enum {
     MOST_CANDIDATES = 512,
-    RUN = 32,            /* arcs priced between two looks at the list */
+    RUN = 32,            /* arcs priced between two looks at the list; one bit each */
     ARCS_PER_KEPT = 5,   /* the list keeps one runner-up for this many arcs of a block */
     EFFORT_MEMORY = 64,  /* pivots over which their work is averaged */
     SCATTER_LIMIT = 20,  /* renumber after this many scattered visits for each node and arc */
@@ -31,19 +31,23 @@ static void top_up(pwlnet_simplex *simplex, candidates *list, double *gains, int
     const pwlnet_price *price = simplex->price;
     const double *potential = simplex->potential, tolerance = simplex->tolerance;
     int32_t size = 0, arc = simplex->cursor, arcs = simplex->arcs, seen = 0;
+    for (int32_t k = 0; k < list->size; k++)
+        gains[k] = gain_of(&price[list->arc[k]], potential);
     for (int32_t k = 0; k < list->size; k++) {
-        list->arc[size] = list->arc[k];
-        gains[size] = gain_of(&price[list->arc[k]], potential);
-        size += gains[size] > tolerance;
+        double gain = gains[k];
+        list->arc[size] = list->arc[k], gains[size] = gain;
+        size += gain > tolerance;
     }
     while (seen < arcs && size < MOST_CANDIDATES && (seen < block || !size)) {
-        int32_t stop = arcs - arc < RUN ? arcs : arc + RUN;
-        for (seen += stop - arc; arc < stop; arc++) {
-            list->arc[size] = arc;
-            gains[size] = gain_of(&price[arc], potential);
-            size += gains[size] > tolerance;
+        int32_t count = arcs - arc < RUN ? arcs - arc : RUN;
+        uint32_t gaining = 0; /* a store that waited for each gain would hold up the next arc's loads */
+        for (int32_t k = count - 1; k >= 0; k--)
+            gaining = 2 * gaining + (gain_of(&price[arc + k], potential) > tolerance);
+        for (; gaining; gaining &= gaining - 1, size++) {
+            list->arc[size] = arc + LOWEST_BIT(gaining);
+            gains[size] = gain_of(&price[list->arc[size]], potential);
         }
-        arc = arc < arcs ? arc : 0;
+        seen += count, arc = arc + count < arcs ? arc + count : 0;
     }
     simplex->cursor = arc;
     simplex->work += seen + list->size;

@@ -3,6 +3,7 @@
 #define PWLNET_SIMPLEX_H
 
 #include "adjacency.h"
+#include "hints.h"
 #include "model.h"
 #include "monitor.h"
 #include "tree.h"
@@ -149,6 +150,19 @@ static inline pwlnet_link *pwlnet_cycle_link(pwlnet_simplex *simplex, int32_t at
 {
     pwlnet_cycle *cycle = &simplex->cycle;
     return at == cycle->middle ? &cycle->entering : &simplex->link[cycle->node[at]];
+}
+
+/* For a walk over the nodes, now at v and going up (1) or down (-1) in number: asks for the curves of links to come. */
+static inline void pwlnet_simplex_look_ahead(const pwlnet_simplex *simplex, int32_t v, int way)
+{
+    int64_t near = (int64_t)v + 8 * way, far = (int64_t)v + 16 * way;
+    if (far < 0 || far > simplex->nodes || simplex->link[near].arc < 0 || simplex->link[far].arc < 0)
+        return;
+    const pwlnet_link *link = &simplex->link[near];
+    PREFETCH(&simplex->model->curve[simplex->link[far].arc]);
+    PREFETCH(&simplex->price[link->arc]);
+    PREFETCH(simplex->model->curve[link->arc].ends + link->piece);
+    PREFETCH(simplex->model->curve[link->arc].slopes + link->piece);
 }
 
 static inline void pwlnet_simplex_need_adjacency(pwlnet_simplex *simplex)

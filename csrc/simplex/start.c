@@ -116,6 +116,7 @@ static void span(pwlnet_simplex *simplex, const double *potential, const uint16_
             grow(simplex, &grown);
         }
         pwlnet_link *link = &simplex->link[v];
+        pwlnet_simplex_look_ahead(simplex, v, 1);
         if (link->arc >= 0) {
             int rises = pwlnet_link_sign(simplex, link, v) > 0 && !isinf(simplex->price[link->arc].right);
             link->piece = pwlnet_simplex_entering(simplex, link->arc, rises ? 1 : -1).piece;
