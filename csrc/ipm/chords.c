@@ -1,5 +1,6 @@
 #include "chords.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "parallel.h"
@@ -7,6 +8,17 @@
 enum { THREADED_ARCS = 2000 };
 /* The start keeps this far from a bound, in flow units, and from the slope of an endless interval, in slope units. */
 static const double FLOW_MARGIN = 0.6, TENSION_MARGIN = 0.7;
+static const double FIRST_MU = 0.4;
+static const double LEAST_LOAD = 0.1;
+
+/* Where few nodes have a supply, most flows end far below the flow unit; the start shrinks by this factor. */
+static double load_of(const pwlnet_chords *chords)
+{
+    double supplied = 0;
+    for (int32_t v = 0; v < chords->model->nodes; v++)
+        supplied += fabs(chords->units.supply[v]);
+    return pwlnet_clip(sqrt(supplied / chords->model->nodes), LEAST_LOAD, 1);
+}
 
 static double nearest_zero(double low, double high, double margin)
 {
@@ -25,12 +37,12 @@ static void lay_out(pwlnet_knot *knot, const pwlnet_curve *curve, const pwlnet_u
     knot[curve->count] = (pwlnet_knot){PWLNET_BEYOND, 2 * PWLNET_BEYOND};
 }
 
-static pwlnet_spot first_spot(const pwlnet_knot *first, const pwlnet_knot *last)
+static pwlnet_spot first_spot(const pwlnet_knot *first, const pwlnet_knot *last, double load)
 {
     double least = first[-1].end > -PWLNET_BEYOND ? -PWLNET_BEYOND : first->slope;
     double most = last->end < PWLNET_BEYOND ? PWLNET_BEYOND : last->slope;
-    pwlnet_spot spot = {nearest_zero(first[-1].end, last->end, FLOW_MARGIN), nearest_zero(least, most, TENSION_MARGIN),
-                        0, first, first};
+    pwlnet_spot spot = {nearest_zero(first[-1].end, last->end, load * FLOW_MARGIN),
+                        nearest_zero(least, most, TENSION_MARGIN), 0, first, first};
     while (spot.by_flow->end < spot.flow)
         spot.by_flow++;
     while (spot.by_tension->slope < spot.tension)
@@ -42,11 +54,11 @@ static void start_part(void *context, int part)
 {
     pwlnet_chords *chords = context;
     pwlnet_knot *knot = chords->knots + chords->first_knot[part] + 1;
-    double cost = 0;
+    double cost = 0, load = chords->mu / FIRST_MU;
     for (int32_t j = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1); j < stop; j++) {
         const pwlnet_curve *curve = &chords->model->curve[j];
         lay_out(knot, curve, &chords->units);
-        chords->spot[j] = first_spot(knot, knot + curve->count - 1);
+        chords->spot[j] = first_spot(knot, knot + curve->count - 1, load);
         chords->aimed_flow[j] = chords->spot[j].flow;
         cost += pwlnet_curve_cost(curve, chords->spot[j].flow * chords->units.flow);
         knot += curve->count + 2;
@@ -70,6 +82,7 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
     chords->step = PWLNET_TAKE(arena, double, model->nodes);
     if (arena->failed)
         return;
+    chords->mu = FIRST_MU * load_of(chords);
     int64_t knots = 0;
     for (int32_t j = 0, part = 0; part < PWLNET_CHORD_PARTS; part++) {
         chords->first_knot[part] = knots;

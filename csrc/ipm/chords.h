@@ -64,7 +64,7 @@ typedef struct {
     pwlnet_chord_totals totals, part_totals[PWLNET_CHORD_PARTS];
 } pwlnet_chords;
 
-/* chords.c. Init scales the model and puts each arc near zero flow; the caller checks arena->failed. */
+/* chords.c. Init scales the model, puts each arc near zero flow and sets mu. The caller checks arena->failed. */
 void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int threads, int portable,
                         pwlnet_arena *arena);
 /* The flow and the potentials, in the model's units. */

@@ -21,7 +21,6 @@ from pwlnet._linalg.preconditioner cimport Settings
 
 cdef enum:
     MOST_ITERATIONS = 200
-cdef double FIRST_MU = 0.4  # in flow units times slope units
 cdef double CENTRING = 0.3, SHORT_STEP_CENTRING = 0.4  # mu, of the mean gap; what a step of 0 adds to that
 cdef double STAKE_CENTRING = 0.5  # mu stays above this much of the stake that a step takes up, for each arc
 cdef double MU_CHANGE = 10  # the factor by which mu may fall or rise in an iteration
@@ -169,7 +168,7 @@ cdef int follow_chords(
     )
     if arena.failed:
         return PWLNET_STALLED
-    run.system.least_leak, run.chords.mu = PWLNET_LEAST_LEAK, FIRST_MU
+    run.system.least_leak = PWLNET_LEAST_LEAK
     advance(&run)
     assess(&run)
     run.record = new_record(MOST_ITERATIONS, DIVERGENCE, monitor)  # not of the start, which may have no gap at all
