@@ -14,6 +14,7 @@ CHECKED = os.environ.get("PWLNET_CHECKED") == "1"  # bounds checks, and tree che
 INCLUDE = ["csrc", "csrc/include"]
 HEADERS = sorted(path.as_posix() for path in Path("csrc").rglob("*.h"))
 SOURCES = sorted(path.as_posix() for path in Path("csrc").rglob("*.c"))
+OPTIMISE = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"]  # the last undoes a flag of Python's
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
 
 
@@ -52,7 +53,7 @@ class Build(build_ext):
         openmp = self.openmp_flags()
         msvc = self.compiler.compiler_type == "msvc"
         # Contraction would break compensated sums, and make answers depend on the processor.
-        flags = ["/std:c11"] if msvc else ["-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden"]
+        flags = ["/std:c11"] if msvc else [*OPTIMISE, "-ffp-contract=off", "-fvisibility=hidden"]
         if CHECKED:
             flags += ["-DPWLNET_CHECKED"] if msvc else ["-DPWLNET_CHECKED", "-O1"]
         elif not msvc:
