@@ -96,6 +96,18 @@ static void grow(pwlnet_simplex *simplex, growth *grown)
     }
 }
 
+/* Holds each link to the interval that lets flow go up, if there is one. Taking arcs in order spares the cache. */
+static void choose_pieces(pwlnet_simplex *simplex)
+{
+    for (int32_t arc = 0; arc < simplex->arcs; arc++) {
+        const pwlnet_price *price = &simplex->price[arc];
+        int from_tail = simplex->link[price->tail].arc == arc;
+        pwlnet_link *link = &simplex->link[from_tail ? price->tail : price->head];
+        if (link->arc == arc)
+            link->piece = pwlnet_simplex_entering(simplex, arc, from_tail && !isinf(price->right) ? 1 : -1).piece;
+    }
+}
+
 /* Grows the tree from the nodes flagged in `source`, then from whichever those do not reach. */
 static void span(pwlnet_simplex *simplex, const double *potential, const uint16_t *rank, const uint8_t *source,
                  pwlnet_arena *scratch)
@@ -110,18 +122,12 @@ static void span(pwlnet_simplex *simplex, const double *potential, const uint16_
             admit(simplex, &grown, v);
     }
     grow(simplex, &grown);
-    for (int32_t v = 0; v < simplex->nodes; v++) {
+    for (int32_t v = 0; v < simplex->nodes; v++)
         if (grown.distance[v] >= 0) {
             admit(simplex, &grown, v);
             grow(simplex, &grown);
         }
-        pwlnet_link *link = &simplex->link[v];
-        pwlnet_simplex_look_ahead(simplex, v, 1);
-        if (link->arc >= 0) {
-            int rises = pwlnet_link_sign(simplex, link, v) > 0 && !isinf(simplex->price[link->arc].right);
-            link->piece = pwlnet_simplex_entering(simplex, link->arc, rises ? 1 : -1).piece;
-        }
-    }
+    choose_pieces(simplex);
     pwlnet_tree_thread(&simplex->tree, simplex->order);
     pwlnet_simplex_renumber(simplex);
 }
