@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from measuring import FIGURES, in_fresh_process, print_header, print_row, save_figure, time_solve
 from peers import PEERS, for_peers
 
-from pwlnet import generate
+from pwlnet import Network, generate
 
 PROBLEMS = {
     "random-1k": partial(generate.random, 1_000, 3_500, 5),
@@ -33,7 +33,7 @@ AGREEMENT = 1e-9  # relative to the objective
 LOADING_SECONDS = 3  # added to a peer's limit, to start its process
 
 
-def measure(network, peers, limit):
+def measure(network: Network, peers: list[str], limit: float) -> dict[str, float]:
     """Return each solver's seconds, infinite for a peer that passed the limit."""
     results = {}
     for name, threads in THREADS.items():
@@ -49,7 +49,7 @@ def measure(network, peers, limit):
     return {name: result[0] if result else math.inf for name, result in results.items()}
 
 
-def draw(rows, limit):
+def draw(rows: dict[str, dict[str, float]], limit: float) -> Figure:
     figure = Figure(figsize=(8, 1.5 + 0.45 * len(rows)))
     axes = figure.subplots()
     for solver, marker in zip(next(iter(rows.values())), "oosD^v", strict=False):
@@ -65,12 +65,12 @@ def draw(rows, limit):
     return figure
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("problems", nargs="*", help=f"some of {', '.join(PROBLEMS)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="one small problem of each family")
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=list(PEERS))
-    parser.add_argument("--limit", type=float, default=120, help="seconds for a peer (default: %(default)s)")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for a peer (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--chart", type=Path, default=FIGURES / "peers.png")
     options = parser.parse_args()

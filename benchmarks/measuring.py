@@ -2,19 +2,24 @@
 
 import multiprocessing
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeVar
+
+from matplotlib.figure import Figure
 
 import pwlnet
 
+Result = TypeVar("Result")
 FIGURES = Path("build/benchmarks")
 ARRAYS = ("tail", "head", "supply", "offsets", "slopes", "ends", "lower")
 REPEAT_SECONDS = 1.0  # a run is repeated until this is spent
 MOST_REPEATS = 5
 
 
-def fastest(run):
+def fastest(run: Callable[[], Result]) -> tuple[float, Result]:
     """Return the least time that `run` took, and its result."""
-    times = []
+    times: list[float] = []
     while len(times) < MOST_REPEATS and sum(times) < REPEAT_SECONDS:
         start = time.perf_counter()
         result = run()
@@ -22,11 +27,11 @@ def fastest(run):
     return min(times), result
 
 
-def arrays_of(network):
+def arrays_of(network: pwlnet.Network) -> dict[str, Any]:
     return {name: getattr(network, name) for name in ARRAYS}
 
 
-def time_solve(network, **options):
+def time_solve(network: pwlnet.Network, **options: Any) -> tuple[float, pwlnet.Solution]:
     """Time pwlnet from arrays to an answer, validation included."""
     arrays = arrays_of(network)
     seconds, solution = fastest(lambda: pwlnet.solve(pwlnet.Network(**arrays), **options))
@@ -35,7 +40,7 @@ def time_solve(network, **options):
     return seconds, solution
 
 
-def in_fresh_process(function, *arguments, limit=None):
+def in_fresh_process(function: Callable[..., Any], *arguments: object, limit: float | None = None) -> Any:
     """Return the function's result, or None if it takes more than `limit` seconds."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         try:
@@ -44,18 +49,18 @@ def in_fresh_process(function, *arguments, limit=None):
             return None
 
 
-def print_row(*cells):
+def print_row(*cells: object) -> None:
     texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
     print("|", " | ".join(texts), "|", flush=True)
 
 
-def print_header(*titles):
+def print_header(*titles: str) -> None:
     print()
     print_row(*titles)
     print("|---|" + "--:|" * (len(titles) - 1))
 
 
-def save_figure(figure, path):
+def save_figure(figure: Figure, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=110, bbox_inches="tight")
     print(f"\nDrew {path}")

@@ -32,18 +32,18 @@ class Row(NamedTuple):
     nodes: int
     arcs: int
     pieces: int
-    seconds: dict  # by version, the mean over the seeds
-    iterations: dict
+    seconds: dict[str, float]  # by version, the mean over the seeds
+    iterations: dict[str, float]
 
 
-def measure(nodes, arcs, pieces, seeds):
-    runs = {"L": [], "P": [], "tuned": []}
+def measure(nodes: int, arcs: int, pieces: int, seeds: int) -> Row:
+    runs: dict[str, list[pwlnet.Solution]] = {"L": [], "P": [], "tuned": []}
     for seed in range(seeds):
         network = pwlnet.generate.random(nodes, arcs, pieces, seed=seed)
         optimum = pwlnet.solve(network).objective
         versions = {"L": (network.expanded(), "paper"), "P": (network, "paper"), "tuned": (network, "ipm")}
         for name, (version, method) in versions.items():
-            solution = pwlnet.solve(version, method=method, crossover=False, threads=1)
+            solution = pwlnet.solve(version, method=method, crossover=name == "tuned", threads=1)
             if not math.isclose(solution.objective, optimum, rel_tol=AGREEMENT):
                 raise SystemExit(f"{name} missed {optimum} on {network} with seed {seed}: {solution}")
             runs[name].append(solution)
@@ -52,7 +52,7 @@ def measure(nodes, arcs, pieces, seeds):
     return Row(nodes, arcs, pieces, seconds, iterations)
 
 
-def summarise(rows):
+def summarise(rows: list[Row]) -> None:
     titles = "cpuL/cpuP", "Published", "cpuP/cpu tuned", "itrL", "itrP", "Published", "itr tuned"
     print_header("Intervals an arc", *titles)
     for pieces, published in PUBLISHED_RATIO.items():
@@ -64,7 +64,7 @@ def summarise(rows):
         print_row(pieces, ratio, published, gain, linear, piecewise, PUBLISHED_ITERATIONS[pieces], tuned)
 
 
-def draw(rows):
+def draw(rows: list[Row]) -> Figure:
     figure = Figure(figsize=(8, 4))
     axes = figure.subplots()
     sizes = [f"{row.arcs}\n{row.arcs * row.pieces}" for row in rows]
@@ -75,7 +75,7 @@ def draw(rows):
     return figure
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, nargs="+", choices=SIZES, default=list(SIZES))
     parser.add_argument("--seeds", type=int, default=3)

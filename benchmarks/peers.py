@@ -1,12 +1,13 @@
-"""Other solvers, on the linear network with one arc for each interval.
-
-Each takes an `IntegerNetwork` and returns its seconds and objective. Expansion is not timed.
-"""
+"""Other solvers, on the linear network with one arc for each interval. Expansion is not timed."""
 
 from typing import NamedTuple
 
 import numpy as np
 from measuring import fastest
+
+from pwlnet import Network
+
+Timing = tuple[float, float]  # seconds and objective
 
 
 class IntegerNetwork(NamedTuple):
@@ -20,7 +21,7 @@ class IntegerNetwork(NamedTuple):
     constant: float
 
 
-def for_peers(network):
+def for_peers(network: Network) -> IntegerNetwork:
     """Each expanded arc starts at its cheaper bound; one that starts full is turned round."""
     linear = network.expanded()
     full = linear.slopes < 0
@@ -37,22 +38,22 @@ def for_peers(network):
     return IntegerNetwork(*(column.astype(np.int64) for column in columns), linear.cost(start))
 
 
-def time_lemon(algorithm, network):
+def time_lemon(algorithm: str, network: IntegerNetwork) -> Timing:
     from pylmcf import pylmcf_cpp
 
     seconds, flow = fastest(lambda: getattr(pylmcf_cpp, algorithm)(*network[:5]))
     return seconds, flow @ network.cost + network.constant
 
 
-def lemon_simplex(network):
+def lemon_simplex(network: IntegerNetwork) -> Timing:
     return time_lemon("lmcf", network)
 
 
-def lemon_scaling(network):
+def lemon_scaling(network: IntegerNetwork) -> Timing:
     return time_lemon("lmcf_cost_scaling", network)
 
 
-def or_tools(network):
+def or_tools(network: IntegerNetwork) -> Timing:
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
     model = SimpleMinCostFlow()
@@ -62,7 +63,7 @@ def or_tools(network):
     return seconds, model.optimal_cost() + network.constant
 
 
-def highs(network):
+def highs(network: IntegerNetwork) -> Timing:
     from scipy.optimize import linprog
     from scipy.sparse import eye_array
 

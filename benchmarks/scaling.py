@@ -5,6 +5,7 @@ import math
 import resource
 import sys
 import timeit
+from collections.abc import Callable
 
 import numpy as np
 from measuring import arrays_of, in_fresh_process, print_header, print_row, time_solve
@@ -12,11 +13,13 @@ from measuring import arrays_of, in_fresh_process, print_header, print_row, time
 import pwlnet
 from pwlnet import generate
 
+Family = Callable[..., pwlnet.Network]
+Size = tuple[int, ...]  # its arguments
 RSS_BYTES = 1 if sys.platform == "darwin" else 1024  # the unit of ru_maxrss
 TINY_SOLVES = 2000
 
 
-def solve_generated(family, arguments):
+def solve_generated(family: Family, arguments: Size) -> tuple[int, int, float, int]:
     network = family(*arguments, seed=1)
     seconds, solution = time_solve(network)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * RSS_BYTES
@@ -24,10 +27,10 @@ def solve_generated(family, arguments):
     return network.num_nodes, network.num_intervals, seconds, peak
 
 
-def growth(*sizes):
+def growth(*series: tuple[Family, list[Size]]) -> None:
     """The peak is the whole process's, so it counts Python and the generator too."""
     print_header("Family", "Nodes", "Intervals", "Seconds", "Times the row above", "Peak MB")
-    for family, *steps in sizes:
+    for family, steps in series:
         before = None
         for arguments in steps:
             nodes, intervals, seconds, peak = in_fresh_process(solve_generated, family, arguments)
@@ -36,20 +39,20 @@ def growth(*sizes):
             before = seconds
 
 
-def size(nodes):
+def size(nodes: int) -> None:
     steps = nodes // 10, nodes
     growth(
-        (generate.random, *((count, 4 * count, 8) for count in steps)),
-        (generate.grid, *((math.isqrt(count), 8) for count in steps)),
+        (generate.random, [(count, 4 * count, 8) for count in steps]),
+        (generate.grid, [(math.isqrt(count), 16) for count in steps]),
     )
 
 
-def intervals(nodes):
+def intervals(nodes: int) -> None:
     count = nodes // 100
-    growth((generate.random, *((count, 7 * count // 2, pieces) for pieces in (8, 64))))
+    growth((generate.random, [(count, 7 * count // 2, pieces) for pieces in (8, 64)]))
 
 
-def shift_supplies(rng, solution, count):
+def shift_supplies(rng: np.random.Generator, solution: pwlnet.Solution, count: int) -> pwlnet.Network:
     """Take flow off some arcs in use, which changes the supplies at their ends and stays feasible."""
     network = solution.network
     spare = solution.flow - network.lower
@@ -60,7 +63,7 @@ def shift_supplies(rng, solution, count):
     return network.replace(supply=supply)
 
 
-def warm(nodes):
+def warm(nodes: int) -> None:
     network = generate.hydro(100, nodes // 1000, 8, seed=1)
     previous, rng = pwlnet.solve(network), np.random.default_rng(1)
     factor = np.where(rng.random(network.num_arcs) < 0.01, 1.1, 1.0).repeat(np.diff(network.offsets))
@@ -77,14 +80,14 @@ def warm(nodes):
         print_row(name, cold_seconds, warm_seconds, cold_seconds / warm_seconds)
 
 
-def tiny(_nodes):
+def tiny(_nodes: int) -> None:
     arrays = arrays_of(generate.random(5, 10, 3, seed=1))
     runs = timeit.repeat(lambda: pwlnet.solve(pwlnet.Network(**arrays)), number=TINY_SOLVES)
     print_header("Problem", "Microseconds from arrays to answer")
     print_row("10 arcs, 30 intervals", 1e6 * min(runs) / TINY_SOLVES)
 
 
-def main():
+def main() -> None:
     parts = {part.__name__: part for part in (tiny, warm, intervals, size)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
