@@ -28,7 +28,7 @@ def solve_generated(family: Family, arguments: Size) -> tuple[int, int, float, i
 
 
 def growth(*series: tuple[Family, list[Size]]) -> None:
-    """The peak is the whole process's, so it counts Python and the generator too."""
+    """The peak is the whole process's, so it counts Python and the generator too. It starts from this process's."""
     print_header("Family", "Nodes", "Intervals", "Seconds", "Times the row above", "Peak MB")
     for family, steps in series:
         before = None
@@ -88,7 +88,7 @@ def tiny(_nodes: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (tiny, warm, intervals, size)}
+    parts = {part.__name__: part for part in (intervals, size, warm, tiny)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of the largest network")

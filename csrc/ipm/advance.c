@@ -175,7 +175,7 @@ static void merge(pwlnet_chord_totals *into, pwlnet_chord_totals more)
 
 KERNEL void advance_part(pwlnet_chords *chords, int part)
 {
-    const int32_t *tail = chords->model->tail, *head = chords->model->head;
+    const int32_t *tail = chords->tail, *head = chords->head;
     pwlnet_chord_totals totals = {.cost = chords->part_totals[part].cost};
     batch arcs[BATCHES];
     tally sum;

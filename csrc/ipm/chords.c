@@ -5,7 +5,12 @@
 
 #include "parallel.h"
 
-enum { THREADED_ARCS = 2000 };
+enum {
+    THREADED_ARCS = 2000,
+    CACHED_NODES = 1 << 15, /* the vectors of so many nodes stay in the cache in any order */
+    BAND_BITS = 16,         /* a band of 2^this nodes does so too, beside a stream of others */
+    PAGE_BITS = 8           /* and that stream need only be in order from one run of 2^this nodes to the next */
+};
 /* The start keeps this far from a bound, in flow units, and from the slope of an endless interval, in slope units. */
 static const double FLOW_MARGIN = 0.6, TENSION_MARGIN = 0.7;
 static const double FIRST_MU = 0.4;
@@ -18,6 +23,40 @@ static double load_of(const pwlnet_chords *chords)
     for (int32_t v = 0; v < chords->model->nodes; v++)
         supplied += fabs(chords->units.supply[v]);
     return pwlnet_clip(sqrt(supplied / chords->model->nodes), LEAST_LOAD, 1);
+}
+
+static int64_t tile_of(const pwlnet_model *model, int32_t j, int bits, int64_t runs)
+{
+    return (model->head[j] >> BAND_BITS) * runs + (model->tail[j] >> bits);
+}
+
+/* Sorts the arcs by their head's band, and then by tail. */
+static void order_arcs(pwlnet_chords *chords, pwlnet_arena *arena)
+{
+    const pwlnet_model *model = chords->model;
+    if (model->nodes <= CACHED_NODES) {
+        for (int32_t j = 0; j < model->arcs; j++)
+            chords->origin[j] = j;
+        chords->tail = model->tail, chords->head = model->head;
+        return;
+    }
+    int64_t bands = (model->nodes >> BAND_BITS) + 1;
+    int bits = PAGE_BITS;
+    while (bands * (model->nodes >> bits) > model->arcs)
+        bits++;
+    int64_t runs = (model->nodes >> bits) + 1;
+    int32_t *next = PWLNET_ZEROS(arena, int32_t, bands * runs + 1);
+    chords->tail = PWLNET_TAKE(arena, int32_t, model->arcs), chords->head = PWLNET_TAKE(arena, int32_t, model->arcs);
+    if (arena->failed)
+        return;
+    for (int32_t j = 0; j < model->arcs; j++)
+        next[tile_of(model, j, bits, runs) + 1]++;
+    for (int64_t tile = 0; tile < bands * runs; tile++)
+        next[tile + 1] += next[tile];
+    for (int32_t j = 0; j < model->arcs; j++)
+        chords->origin[next[tile_of(model, j, bits, runs)]++] = j;
+    for (int32_t j = 0; j < model->arcs; j++)
+        chords->tail[j] = model->tail[chords->origin[j]], chords->head[j] = model->head[chords->origin[j]];
 }
 
 static double nearest_zero(double low, double high, double margin)
@@ -53,10 +92,15 @@ static pwlnet_spot first_spot(const pwlnet_knot *first, const pwlnet_knot *last,
 static void start_part(void *context, int part)
 {
     pwlnet_chords *chords = context;
+    const pwlnet_curve *curves = chords->model->curve;
     pwlnet_knot *knot = chords->knots + chords->first_knot[part] + 1;
     double cost = 0, load = chords->mu / FIRST_MU;
     for (int32_t j = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1); j < stop; j++) {
-        const pwlnet_curve *curve = &chords->model->curve[j];
+        const pwlnet_curve *curve = &curves[chords->origin[j]];
+        if (stop - j > PWLNET_AHEAD) {
+            const pwlnet_curve *soon = &curves[chords->origin[j + PWLNET_AHEAD / 2]];
+            PREFETCH(&curves[chords->origin[j + PWLNET_AHEAD]]), PREFETCH(soon->slopes), PREFETCH(soon->ends);
+        }
         lay_out(knot, curve, &chords->units);
         chords->spot[j] = first_spot(knot, knot + curve->count - 1, load);
         chords->aimed_flow[j] = chords->spot[j].flow;
@@ -80,6 +124,9 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
     chords->weight = PWLNET_TAKE(arena, double, model->arcs);
     chords->potential = PWLNET_ZEROS(arena, double, model->nodes);
     chords->step = PWLNET_TAKE(arena, double, model->nodes);
+    chords->origin = PWLNET_TAKE(arena, int32_t, model->arcs);
+    if (!arena->failed)
+        order_arcs(chords, arena);
     if (arena->failed)
         return;
     chords->mu = FIRST_MU * load_of(chords);
@@ -87,7 +134,7 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
     for (int32_t j = 0, part = 0; part < PWLNET_CHORD_PARTS; part++) {
         chords->first_knot[part] = knots;
         for (int32_t stop = pwlnet_chords_first_arc(chords, part + 1); j < stop; j++)
-            knots += model->curve[j].count + 2;
+            knots += model->curve[chords->origin[j]].count + 2;
     }
     pwlnet_parallel_run(chords->threads, PWLNET_CHORD_PARTS, start_part, chords);
 }
@@ -95,7 +142,7 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
 void pwlnet_chords_export(const pwlnet_chords *chords, double *flow, double *potential)
 {
     for (int32_t j = 0; j < chords->model->arcs; j++)
-        flow[j] = chords->spot[j].flow * chords->units.flow;
+        flow[chords->origin[j]] = chords->spot[j].flow * chords->units.flow;
     for (int32_t v = 0; v < chords->model->nodes; v++)
         potential[v] = chords->potential[v] * chords->units.slope;
 }

@@ -47,6 +47,8 @@ typedef struct {
     pwlnet_units units;
     int threads, vectorised;
 
+    /* [arcs] Arcs are ordered so that sweeps find their nodes in the cache; origin is the arc of the model. */
+    int32_t *origin, *tail, *head;
     pwlnet_knot *knots;                     /* [intervals + 2 arcs] */
     int64_t first_knot[PWLNET_CHORD_PARTS]; /* of each part of the arcs */
     pwlnet_spot *spot;                      /* [arcs] */
@@ -84,6 +86,7 @@ KERNEL void pwlnet_chords_look_ahead(const pwlnet_chords *chords, int32_t j, int
         PREFETCH(&chords->spot[j + 2 * PWLNET_AHEAD]);
         PREFETCH(chords->spot[j + PWLNET_AHEAD].by_flow - 1);
         PREFETCH(chords->spot[j + PWLNET_AHEAD].by_flow + 1);
+        PREFETCH(chords->spot[j + PWLNET_AHEAD].by_tension);
     }
 }
 

@@ -8,38 +8,60 @@
 /* The price of passing a breakpoint is the jump in slope there, and that of passing a slope is the
  * width of its interval, up to this many units: an arc is held back from dearer ones. */
 static const double DEAREST = 1;
+static const double GROUP_REACH = 2; /* of the distance to the first corner of a group */
 enum { RUN = 32 }; /* arcs looked over before those that pass anything are taken up */
 
-/* A move of length `move` meets a corner after `distance`. */
-static void note(pwlnet_overshoot *overshoot, double distance, double move, double price)
+/* Corners that a move passes one after the other, and that share a bin. */
+typedef struct {
+    double price, moment; /* the sums of their prices, and of price times distance */
+    double reach;         /* the furthest that the next may lie */
+} group;
+
+static void enter(pwlnet_overshoot *overshoot, group corners, double move)
 {
-    int bin = (int)(PWLNET_STEP_BINS * sqrt(pwlnet_clip(distance / move, 0, 0.999)));
+    if (!(corners.price > 0))
+        return;
+    int bin = (int)(PWLNET_STEP_BINS * sqrt(pwlnet_clip(corners.moment / (corners.price * move), 0, 0.999)));
+    overshoot->rate[bin] += corners.price * move, overshoot->credit[bin] += corners.moment;
+}
+
+/* A move of length `move` meets a corner after `distance`. */
+static inline void meet(pwlnet_overshoot *overshoot, group *corners, double distance, double move, double price)
+{
+    if (distance > corners->reach) {
+        enter(overshoot, *corners, move);
+        *corners = (group){0, 0, GROUP_REACH * distance};
+    }
     price = lesser(price, DEAREST);
-    overshoot->rate[bin] += price * move, overshoot->credit[bin] += price * distance;
+    corners->price += price, corners->moment += price * distance;
 }
 
 static void note_breakpoints(pwlnet_overshoot *overshoot, const pwlnet_spot *spot, double to)
 {
-    double from = spot->flow;
+    double from = spot->flow, move = fabs(to - from);
+    group corners = {0, 0, 0};
     for (const pwlnet_knot *k = spot->by_flow; k->slope < PWLNET_BEYOND && k->end < to; k++)
-        note(overshoot, k->end - from, to - from, k[1].slope - k->slope);
+        meet(overshoot, &corners, k->end - from, move, k[1].slope - k->slope);
     for (const pwlnet_knot *k = spot->by_flow; k->slope > -PWLNET_BEYOND && k[-1].end > to; k--)
-        note(overshoot, from - k[-1].end, from - to, k->slope - k[-1].slope);
+        meet(overshoot, &corners, from - k[-1].end, move, k->slope - k[-1].slope);
+    enter(overshoot, corners, move);
 }
 
 static void note_slopes(pwlnet_overshoot *overshoot, const pwlnet_spot *spot)
 {
-    double from = spot->tension, to = spot->aimed_tension;
+    double from = spot->tension, to = spot->aimed_tension, move = fabs(to - from);
+    group corners = {0, 0, 0};
     for (const pwlnet_knot *k = spot->by_tension; k->slope < lesser(to, PWLNET_BEYOND); k++)
-        note(overshoot, k->slope - from, to - from, k->end - k[-1].end);
+        meet(overshoot, &corners, k->slope - from, move, k->end - k[-1].end);
     for (const pwlnet_knot *k = spot->by_tension - 1; k->slope > larger(to, -PWLNET_BEYOND); k--)
-        note(overshoot, from - k->slope, from - to, k->end - k[-1].end);
+        meet(overshoot, &corners, from - k->slope, move, k->end - k[-1].end);
+    enter(overshoot, corners, move);
 }
 
 static void measure_part(void *context, int part)
 {
     pwlnet_chords *chords = context;
-    const int32_t *tail = chords->model->tail, *head = chords->model->head;
+    const int32_t *tail = chords->tail, *head = chords->head;
     const double *step = chords->step, *weight = chords->weight;
     double *aimed_flow = chords->aimed_flow;
     pwlnet_overshoot primal = {{0}, {0}}, dual = {{0}, {0}};

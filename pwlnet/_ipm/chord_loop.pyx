@@ -53,7 +53,7 @@ cdef void gather_at_nodes(void* context, int aimed) noexcept nogil:
     """Set the imbalance, or the right-hand side."""
     cdef Run* run = <Run*>context
     cdef Py_ssize_t j, v, nodes = run.model.nodes, arcs = run.model.arcs
-    cdef int32_t[::1] tail = indices(run.model.tail, arcs), head = indices(run.model.head, arcs)
+    cdef int32_t[::1] tail = indices(run.chords.tail, arcs), head = indices(run.chords.head, arcs)
     cdef double[::1] total = doubles(run.rhs if aimed else run.imbalance, nodes)
     cdef double[::1] aimed_flow = doubles(run.chords.aimed_flow, arcs)
     cdef double flow
@@ -163,7 +163,7 @@ cdef int follow_chords(
     pwlnet_chords_init(&run.chords, model, threads, monitor.options.portable, arena)
     run.imbalance, run.rhs = take_doubles(arena, model.nodes), take_doubles(arena, model.nodes)
     init_system(
-        &run.system, Graph(model.nodes, model.arcs, model.tail, model.head, run.chords.weight, NULL),
+        &run.system, Graph(model.nodes, model.arcs, run.chords.tail, run.chords.head, run.chords.weight, NULL),
         Settings(monitor.options.preconditioner, False, threads, monitor.options.seed, monitor), arena,
     )
     if arena.failed:

@@ -1,4 +1,6 @@
 """The state and the sweeps of the chord method, which csrc/ipm/chords.h documents."""
+from libc.stdint cimport int32_t
+
 from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_units
 
 
@@ -12,6 +14,8 @@ cdef extern from "ipm/chords.h" nogil:
     ctypedef struct pwlnet_chords:
         pwlnet_units units
         int threads
+        int32_t* tail
+        int32_t* head
         pwlnet_spot* spot
         double* aimed_flow
         double* weight

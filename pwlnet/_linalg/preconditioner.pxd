@@ -16,6 +16,7 @@ cdef struct Settings:
 cdef struct Preconditioner:
     Settings settings
     int kind  # never PWLNET_ADAPTIVE
+    int diagonal_updates  # how many the diagonal has served for
     double* diagonal  # [nodes] of Q
     Forest forest
     Cholesky cholesky

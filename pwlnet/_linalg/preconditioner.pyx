@@ -14,12 +14,16 @@ from pwlnet._linalg.tree cimport factor_forest, init_forest, solve_forest, span
 cdef enum:  # CG steps in one solve after which the next preconditioner is the cheaper
     DIAGONAL_PATIENCE = 12
     TREE_PATIENCE = 35
+    # A graph on which the diagonal has lasted so many updates is well connected, and its Cholesky factor dense.
+    WELL_CONNECTED = 4
+    WELL_CONNECTED_PATIENCE = 300
 cdef double HEAVY_ARCS = 1.5  # for each node; the diagonal serves as well as a forest for the lighter ones
 
 
 cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil:
     self.settings = settings
     self.kind = PWLNET_DIAGONAL if settings.preconditioner == PWLNET_ADAPTIVE else settings.preconditioner
+    self.diagonal_updates = 0
     self.diagonal = take_doubles(arena, graph.nodes)
     init_forest(&self.forest, graph, settings.paper, arena)
     init_cholesky(&self.cholesky, graph, settings.seed, arena)
@@ -34,6 +38,7 @@ cdef void choose_forest(Preconditioner* self, const Graph* graph) noexcept nogil
 
 cdef void factor(Preconditioner* self, const Graph* graph) noexcept nogil:
     self.settings.monitor.progress.preconditioner = self.kind
+    self.diagonal_updates += self.kind == PWLNET_DIAGONAL
     if self.kind == PWLNET_TREE or self.kind == PWLNET_TREE_DIAGONAL:
         factor_forest(&self.forest, graph, self.kind == PWLNET_TREE_DIAGONAL)
     elif self.kind == PWLNET_CHOLESKY:
@@ -57,7 +62,9 @@ cdef int patience(const Preconditioner* self, const Graph* graph) noexcept nogil
         return INT_MAX
     if self.kind == PWLNET_DIAGONAL:
         return <int>(sqrt(graph.nodes) / 4) + 1 if self.settings.paper else DIAGONAL_PATIENCE
-    return TREE_PATIENCE if self.kind == PWLNET_TREE_DIAGONAL else INT_MAX
+    if self.kind == PWLNET_TREE_DIAGONAL:
+        return WELL_CONNECTED_PATIENCE if self.diagonal_updates >= WELL_CONNECTED else TREE_PATIENCE
+    return INT_MAX
 
 
 cdef void escalate(Preconditioner* self, const Graph* graph) noexcept nogil:
