@@ -71,6 +71,9 @@ cdef extern from "union_find.h" nogil:
     int32_t pwlnet_find(int32_t* link, int32_t v)
     bint pwlnet_unite(int32_t* link, int32_t a, int32_t b)
 
+cdef extern from "expansion.h" nogil:
+    bint pwlnet_is_well_connected(int32_t nodes, int32_t arcs, const int32_t* tail, const int32_t* head, int32_t* level)
+
 cdef extern from "parallel.h" nogil:
     ctypedef void (*pwlnet_job)(void* context, int part) noexcept nogil
     void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void* context)

@@ -21,6 +21,10 @@ from pwlnet._linalg.preconditioner cimport Settings
 
 cdef enum:
     MOST_ITERATIONS = 200
+    # Errors gather in a few places, and the simplex pays for each in proportion to the network's size.
+    # So the allowances for CG's error and for undecided arcs stop growing at these numbers of arcs and nodes.
+    COUNTED_ARCS = 200000
+    COUNTED_NODES = 50000
 cdef double CENTRING = 0.3, SHORT_STEP_CENTRING = 0.4  # mu, of the mean gap; what a step of 0 adds to that
 cdef double STAKE_CENTRING = 0.5  # mu stays above this much of the stake that a step takes up, for each arc
 cdef double MU_CHANGE = 10  # the factor by which mu may fall or rise in an iteration
@@ -92,7 +96,7 @@ cdef bint is_settled(const Run* run) noexcept nogil:
     cdef double error = run.record.error / max(chords.totals.magnitude, PWLNET_LEAST_MAGNITUDE)
     return error <= LEAST_ERROR or (
         error <= SETTLED_ERROR
-        and chords.totals.undecided <= UNDECIDED * run.model.nodes
+        and chords.totals.undecided <= UNDECIDED * min(run.model.nodes, <int>COUNTED_NODES)
         and min(chords.primal_step, chords.dual_step) > SETTLED_STEP
         and chords.totals.withheld <= SETTLED_FLOW
     )
@@ -101,8 +105,8 @@ cdef bint is_settled(const Run* run) noexcept nogil:
 cdef void find_direction(Run* run) noexcept nogil:
     cdef Py_ssize_t v, nodes = run.model.nodes
     cdef double[::1] step = doubles(run.chords.step, nodes), imbalance = doubles(run.imbalance, nodes)
-    cdef Accuracy wanted = Accuracy(CG_RELATIVE, CG_ENERGY * run.chords.mu * run.model.arcs, INFINITY)
-    cdef double stake = 0
+    cdef double stake = 0, energy = CG_ENERGY * run.chords.mu * min(run.model.arcs, <int>COUNTED_ARCS)
+    cdef Accuracy wanted = Accuracy(CG_RELATIVE, energy, INFINITY)
     if run.system.preconditioner.kind == PWLNET_DIAGONAL:  # which hides an imbalance between distant nodes
         wanted.absolute = CG_RELATIVE * run.imbalance_norm
     update_system(&run.system)

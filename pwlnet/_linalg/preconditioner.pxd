@@ -16,7 +16,7 @@ cdef struct Settings:
 cdef struct Preconditioner:
     Settings settings
     int kind  # never PWLNET_ADAPTIVE
-    int diagonal_updates  # how many the diagonal has served for
+    bint well_connected  # known to be so; the question waits until it matters
     double* diagonal  # [nodes] of Q
     Forest forest
     Cholesky cholesky

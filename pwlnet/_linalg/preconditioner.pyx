@@ -5,7 +5,7 @@ from libc.math cimport sqrt
 from pwlnet._core.public cimport (
     PWLNET_ADAPTIVE, PWLNET_CHOLESKY, PWLNET_DIAGONAL, PWLNET_TREE, PWLNET_TREE_DIAGONAL,
 )
-from pwlnet._core.structures cimport pwlnet_arena
+from pwlnet._core.structures cimport pwlnet_arena, pwlnet_is_well_connected
 from pwlnet._core.views cimport take_doubles
 from pwlnet._linalg.cholesky cimport factor_cholesky, init_cholesky, solve_cholesky
 from pwlnet._linalg.graph cimport Graph
@@ -14,8 +14,6 @@ from pwlnet._linalg.tree cimport factor_forest, init_forest, solve_forest, span
 cdef enum:  # CG steps in one solve after which the next preconditioner is the cheaper
     DIAGONAL_PATIENCE = 12
     TREE_PATIENCE = 35
-    # A graph on which the diagonal has lasted so many updates is well connected, and its Cholesky factor dense.
-    WELL_CONNECTED = 4
     WELL_CONNECTED_PATIENCE = 300
 cdef double HEAVY_ARCS = 1.5  # for each node; the diagonal serves as well as a forest for the lighter ones
 
@@ -23,7 +21,7 @@ cdef double HEAVY_ARCS = 1.5  # for each node; the diagonal serves as well as a 
 cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil:
     self.settings = settings
     self.kind = PWLNET_DIAGONAL if settings.preconditioner == PWLNET_ADAPTIVE else settings.preconditioner
-    self.diagonal_updates = 0
+    self.well_connected = False
     self.diagonal = take_doubles(arena, graph.nodes)
     init_forest(&self.forest, graph, settings.paper, arena)
     init_cholesky(&self.cholesky, graph, settings.seed, arena)
@@ -38,7 +36,6 @@ cdef void choose_forest(Preconditioner* self, const Graph* graph) noexcept nogil
 
 cdef void factor(Preconditioner* self, const Graph* graph) noexcept nogil:
     self.settings.monitor.progress.preconditioner = self.kind
-    self.diagonal_updates += self.kind == PWLNET_DIAGONAL
     if self.kind == PWLNET_TREE or self.kind == PWLNET_TREE_DIAGONAL:
         factor_forest(&self.forest, graph, self.kind == PWLNET_TREE_DIAGONAL)
     elif self.kind == PWLNET_CHOLESKY:
@@ -63,13 +60,18 @@ cdef int patience(const Preconditioner* self, const Graph* graph) noexcept nogil
     if self.kind == PWLNET_DIAGONAL:
         return <int>(sqrt(graph.nodes) / 4) + 1 if self.settings.paper else DIAGONAL_PATIENCE
     if self.kind == PWLNET_TREE_DIAGONAL:
-        return WELL_CONNECTED_PATIENCE if self.diagonal_updates >= WELL_CONNECTED else TREE_PATIENCE
+        return WELL_CONNECTED_PATIENCE if self.well_connected else TREE_PATIENCE
     return INT_MAX
 
 
 cdef void escalate(Preconditioner* self, const Graph* graph) noexcept nogil:
     if self.kind == PWLNET_DIAGONAL:
         self.kind = PWLNET_TREE if self.settings.paper else PWLNET_TREE_DIAGONAL
+    elif not self.well_connected and pwlnet_is_well_connected(
+        graph.nodes, graph.arcs, graph.tail, graph.head, self.cholesky.in_star
+    ):
+        self.well_connected = True
+        return
     else:
         self.kind = PWLNET_CHOLESKY
     choose_forest(self, graph)
