@@ -64,6 +64,7 @@ class Build(build_ext):
             extension.extra_objects = [library]
             extension.extra_link_args = [] if msvc else [*openmp, "-lm"]
             extension.depends = HEADERS + SOURCES
+        self.parallel = self.parallel or True  # one compiler for each core
         super().build_extensions()
 
 

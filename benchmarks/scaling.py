@@ -1,14 +1,18 @@
-"""Measure how time and memory grow with size, what a warm start saves, and the cost of a tiny solve."""
+"""Measure how time and memory grow with size, in solving and reading; warm starts; and tiny solves."""
 
 import argparse
+import itertools
 import math
 import resource
 import sys
+import tempfile
 import timeit
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 import numpy as np
-from measuring import arrays_of, in_fresh_process, print_header, print_row, time_solve
+from measuring import arrays_of, fastest, in_fresh_process, print_header, print_row, time_solve
 
 import pwlnet
 from pwlnet import generate
@@ -80,6 +84,20 @@ def warm(nodes: int) -> None:
         print_row(name, cold_seconds, warm_seconds, cold_seconds / warm_seconds)
 
 
+def reading(nodes: int) -> None:
+    counts = nodes // 10, nodes
+    print_header("Step", *(f"Seconds for {count:,} arcs" for count in counts), "Ratio")
+    networks = [generate.random(count // 4, count, 1, seed=1) for count in counts]
+    times = {"Validation": [fastest(partial(pwlnet.Network, **arrays_of(network)))[0] for network in networks]}
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix, network in itertools.product((".min", ".npz", ".json", ".csv"), networks):
+            path = Path(folder, "network" + suffix)
+            pwlnet.write(network, path)
+            times.setdefault(f"Reading {suffix}", []).append(fastest(partial(pwlnet.read, path))[0])
+    for name, (small, large) in times.items():
+        print_row(name, small, large, large / small)
+
+
 def tiny(_nodes: int) -> None:
     arrays = arrays_of(generate.random(5, 10, 3, seed=1))
     runs = timeit.repeat(lambda: pwlnet.solve(pwlnet.Network(**arrays)), number=TINY_SOLVES)
@@ -88,7 +106,7 @@ def tiny(_nodes: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (intervals, size, warm, tiny)}
+    parts = {part.__name__: part for part in (intervals, size, warm, reading, tiny)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--nodes", type=int, default=1_000_000, help="of the largest network")

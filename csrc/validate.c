@@ -14,7 +14,8 @@ static const double SLOPE_ROUNDINGS = 8, WIDE_SLOPE_ROUNDINGS = 4096, END_ROUNDI
 static pwlnet_error refuse(pwlnet_fault *fault, int32_t arc, int32_t node, const char *format, ...)
 {
     va_list values;
-    int used = arc < 0 && node < 0 ? 0 : sprintf(fault->message, "%s %d: ", arc < 0 ? "node" : "arc", arc < 0 ? node : arc);
+    int used = arc < 0 && node < 0 ? 0 : sprintf(fault->message, "%s %d: ", arc < 0 ? "node" : "arc",
+                                                 arc < 0 ? node : arc);
     fault->arc = arc, fault->node = node;
     va_start(values, format);
     vsnprintf(fault->message + used, sizeof fault->message - (size_t)used, format, values);
@@ -41,7 +42,8 @@ static int is_plain(const double *slopes, const double *ends, int64_t count, dou
 {
     int plain = (lower <= ends[0]) & (fabs(lower) <= LARGEST || lower == -INFINITY) & (ends[0] >= -LARGEST)
                 & (slopes[0] >= -LARGEST) & (slopes[count - 1] <= LARGEST)
-                & (ends[count - 1] <= LARGEST || (ends[count - 1] == INFINITY && (count == 1 || ends[count - 2] <= LARGEST)));
+                & (ends[count - 1] <= LARGEST
+                   || (ends[count - 1] == INFINITY && (count == 1 || ends[count - 2] <= LARGEST)));
     for (int64_t k = 1; k < count; k++)
         plain &= (slopes[k - 1] <= slopes[k]) & (ends[k - 1] <= ends[k]);
     return plain;
@@ -60,9 +62,11 @@ static pwlnet_error check_curve(const pwlnet_network *network, int32_t j, pwlnet
         return refuse(fault, j, -1, "the lower bound is %g; it must be a number below 1e150, or -inf", start);
     for (int k = 0; k < count; k++) {
         if (!(fabs(slopes[k]) <= LARGEST))
-            return refuse(fault, j, -1, "the slope of interval %d is %g; it must be a number within 1e150", k, slopes[k]);
+            return refuse(fault, j, -1, "the slope of interval %d is %g; it must be a number within 1e150", k,
+                          slopes[k]);
         if (!(ends[k] >= -LARGEST))
-            return refuse(fault, j, -1, "the end of interval %d is %g; it must be a number above -1e150, or inf", k, ends[k]);
+            return refuse(fault, j, -1, "the end of interval %d is %g; it must be a number above -1e150, or inf", k,
+                          ends[k]);
         if (start == INFINITY)
             return refuse(fault, j, -1, "interval %d ends at inf, which only the last one may", k - 1);
         if (ends[k] < start - fall * fabs(start))
@@ -93,8 +97,8 @@ pwlnet_error pwlnet_validate_network(const pwlnet_network *network, pwlnet_fault
     for (int32_t j = 0; j < arcs; j++) {
         int bad_tail = (uint32_t)network->tail[j] >= (uint32_t)nodes;
         if (bad_tail || (uint32_t)network->head[j] >= (uint32_t)nodes)
-            return refuse(fault, j, -1, "the %s is %d, but the %d nodes are numbered from 0", bad_tail ? "tail" : "head",
-                          bad_tail ? network->tail[j] : network->head[j], nodes);
+            return refuse(fault, j, -1, "the %s is %d, but the %d nodes are numbered from 0",
+                          bad_tail ? "tail" : "head", bad_tail ? network->tail[j] : network->head[j], nodes);
         if (network->offsets[j + 1] <= network->offsets[j])
             return refuse(fault, j, -1, "it has no interval: offsets must rise");
     }

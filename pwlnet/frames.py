@@ -9,19 +9,11 @@ from numpy.typing import NDArray
 from ._arrays import Floats
 from ._extras import require
 from .errors import InvalidNetwork
+from .formats.tables.columns import ARCS, NODES, Layout
 from .network import Network
 from .solution import Solution
 
 Frame = Any  # a pandas.DataFrame; pandas is optional
-ARC_COLUMNS = {
-    "from": ("tail", "source"),
-    "to": ("head", "target"),
-    "up_to": ("end", "capacity"),
-    "slope": ("cost", "weight"),
-    "lower": (),
-    "arc": (),
-}
-NODE_COLUMNS = {"node": ("name",), "supply": (), "demand": ()}
 
 
 def _labels(names: tuple[Hashable, ...] | None, count: int) -> NDArray[Any]:
@@ -52,13 +44,14 @@ def to_frames(item: Network | Solution) -> tuple[Frame, Frame]:
     return arc_frame, pandas.DataFrame(nodes)
 
 
-def _columns(frame: Frame, table: str, known: dict[str, tuple[str, ...]], *needed: str) -> dict[str, Any]:
-    meaning = {word: name for name, synonyms in known.items() for word in (name, *synonyms)}
+def _columns(frame: Frame, layout: Layout, *needed: str) -> dict[str, Any]:
+    table = layout.title
     found: dict[str, Any] = {}
     for label, column in frame.items():
-        name = meaning.get(str(label).strip().lower())
+        name = layout.meaning(label)
         if name is None:
-            raise InvalidNetwork(f"{table}: column {label!r} is none of {', '.join(known)}; rename or drop it")
+            known = ", ".join(layout.synonyms)
+            raise InvalidNetwork(f"{table}: column {label!r} is none of {known}; rename or drop it")
         if name in found:
             raise InvalidNetwork(f"{table}: columns {found[name].name!r} and {label!r} mean the same")
         if name in (*needed, "arc"):
@@ -84,9 +77,11 @@ def _numbers(column: Any, table: str, blank: float) -> Floats:
 def from_frames(arcs: Frame, nodes: Frame) -> Network:
     """From the tables of `to_frames`. Rows with the same from, to and arc are one curve, in their order."""
     pandas = require("pandas", "pandas")
-    arc = _columns(arcs, "arcs", ARC_COLUMNS, "from", "to", "slope")
-    node = _columns(nodes, "nodes", NODE_COLUMNS, "node")
-    if len(node) == 1:
+    arc = _columns(arcs, ARCS, "from", "to", "slope")
+    node = _columns(nodes, NODES, "node")
+    if "up_to" in arc and "capacity" in arc:
+        raise InvalidNetwork("arcs: give either up_to (a row per interval) or capacity (a row per arc)")
+    if "supply" not in node and "demand" not in node:
         raise InvalidNetwork("nodes: there is no column 'supply' or 'demand'")
     _refuse(node["node"].duplicated(), "nodes", node["node"], "repeats an earlier row")
     mentions = [column.to_numpy(object) for column in (node["node"], arc["from"], arc["to"])]
@@ -96,9 +91,9 @@ def from_frames(arcs: Frame, nodes: Frame) -> Network:
     net = net - (_numbers(node["demand"], "nodes", 0) if "demand" in node else 0)
 
     curve = pandas.factorize(tail.astype(np.int64) * len(names) + head)[0]
-    if "arc" in arc:
+    if "arc" in arc and "capacity" not in arc:
         curve = pandas.factorize(curve * len(arcs) + pandas.factorize(arc["arc"])[0])[0]
-    elif "up_to" not in arc or str(arc["up_to"].name).strip().lower() == "capacity":
+    elif "up_to" not in arc:
         curve = np.arange(len(arcs))  # capacities are not cumulative, so each row is an arc
     order = np.argsort(curve, kind="stable")
     offsets = np.concatenate([[0], np.cumsum(np.bincount(curve))])
@@ -108,7 +103,9 @@ def from_frames(arcs: Frame, nodes: Frame) -> Network:
         given = _numbers(arc["lower"], "arcs", np.nan)
         lower = np.where(np.isnan(given), 0, given)[first]
         _refuse(~np.isnan(given) & (given != lower[curve]), "arcs", arc["lower"], "differs within its arc")
-    ends = _numbers(arc["up_to"], "arcs", np.inf) if "up_to" in arc else np.full(len(arcs), np.inf)
+    limit = arc.get("up_to", arc.get("capacity"))
+    ends = np.full(len(arcs), np.inf) if limit is None else _numbers(limit, "arcs", np.inf)
+    constant = _numbers(node["constant"], "nodes", 0).sum() if "constant" in node else arcs.attrs.get("constant", 0.0)
     labels = arc["arc"].iloc[first] if "arc" in arc else None
     return Network(
         tail[first],
@@ -120,5 +117,5 @@ def from_frames(arcs: Frame, nodes: Frame) -> Network:
         lower,
         node_names=names,
         arc_names=labels if labels is not None and labels.is_unique else None,
-        constant=arcs.attrs.get("constant", 0.0),
+        constant=constant,
     )

@@ -19,7 +19,7 @@ def _code(name: str, value: str, choices: tuple[str, ...]) -> int:
     return choices.index(value)
 
 
-def _count(name: str, value: int | None, least: int, default: int, most: int = 2**31 - 1) -> int:
+def count_option(name: str, value: int | None, least: int, default: int, most: int = 2**31 - 1) -> int:
     if value is None:
         return default
     if not isinstance(value, int | np.integer) or value < least:
@@ -78,10 +78,10 @@ def solve(
         method=_code("method", method, METHODS),
         preconditioner=_code("preconditioner", preconditioner, PRECONDITIONERS),
         crossover=crossover,
-        threads=_count("threads", threads, 1, 0),
-        seed=_count("seed", seed, 0, 0, most=2**64 - 1),
+        threads=count_option("threads", threads, 1, 0),
+        seed=count_option("seed", seed, 0, 0, most=2**64 - 1),
         tol=tol,
-        max_iterations=_count("max_iterations", max_iterations, 0, -1),
+        max_iterations=count_option("max_iterations", max_iterations, 0, -1),
         time_limit=math.inf if time_limit is None else time_limit,
         primal_limit=primal_limit - network.constant,
         dual_limit=dual_limit - network.constant,

@@ -1,7 +1,6 @@
-"""Stopping a solve, repeating it, and running it out of memory or on extreme shapes."""
+"""Stopping a solve, repeating it, and running it on extreme shapes."""
 
 import functools
-import itertools
 import signal
 import threading
 from math import nan
@@ -96,34 +95,6 @@ def test_the_answer_does_not_depend_on_the_threads(options):
     first, second = (solve(network, threads=threads, **options) for threads in (1, 2))
     np.testing.assert_array_equal(second.flow, first.flow)
     np.testing.assert_array_equal(second.potential, first.potential)
-
-
-SMALL = generate.hydro(3, 8, 3)
-
-
-@pytest.mark.parametrize(
-    ("network", "options"),
-    [
-        (SMALL, {"method": "simplex"}),
-        (SMALL, {"method": "paper"}),
-        (SMALL, {"method": "ipm", "preconditioner": "cholesky"}),
-        (SMALL, {"warm_start": solve(SMALL)}),
-        (SMALL.replace(demand=SMALL.supply), {"method": "ipm"}),
-        (Network.linear([0, 1], [1, 0], [0, 0], cost=-1), {"method": "ipm"}),
-    ],
-)
-def test_every_failed_allocation_is_a_memory_error(network, options, monkeypatch):
-    expected, run = solve(network, **options), solving.run
-    for count in itertools.count(1):
-        monkeypatch.setattr(solving, "run", functools.partial(run, failing_allocation=count))
-        try:
-            solution = solve(network, **options)
-        except MemoryError:
-            continue
-        break
-    assert count > 10
-    assert solution.status == expected.status
-    np.testing.assert_array_equal(solution.flow, expected.flow)
 
 
 @pytest.mark.parametrize("shape", ["path", "star"])

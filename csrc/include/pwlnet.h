@@ -1,7 +1,8 @@
 /* pwlnet: minimum-cost flow with convex piecewise-linear arc costs.
  *
  * Minimise the sum of f_j(flow[j]) where, at every node, outflow - inflow = supply.
- * Structs and enums only ever grow at their end. */
+ * Enums, and the structs of options, progress and results, only ever grow at their end;
+ * pwlnet_network never changes. */
 #ifndef PWLNET_H
 #define PWLNET_H
 
@@ -84,7 +85,7 @@ typedef struct {
     int32_t threads;        /* 0: as many as OpenMP offers */
     int32_t portable;       /* nonzero: leave the AVX2 kernels unused */
     uint64_t seed;          /* of the approximate Cholesky factorisation */
-    double tol;             /* relative gap and infeasibility at which the interior point stops */
+    double tol;             /* relative gap and infeasibility at which to stop without crossover */
     int64_t max_iterations; /* iterations, or pivots if the simplex runs alone; negative: default */
     double time_limit;      /* seconds; inf for none */
     double primal_limit, dual_limit;          /* -inf and inf for none */

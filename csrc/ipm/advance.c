@@ -161,7 +161,8 @@ KERNEL void draw(const pwlnet_chords *chords, batch *restrict arcs, int count, t
         sum->undecided[l] += larger(along, up) < DECIDED * lesser(along, up) ? counts : 0;
         sum->magnitude[l] += counts * fabs(arcs->flow[l] * arcs->slope[l]);
         sum->largest_flow[l] = larger(fabs(arcs->flow[l]), sum->largest_flow[l]);
-        sum->dual_infeasibility[l] = larger(fabs(arcs->aimed_tension[l] - arcs->tension[l]), sum->dual_infeasibility[l]);
+        sum->dual_infeasibility[l] = larger(fabs(arcs->aimed_tension[l] - arcs->tension[l]),
+                                            sum->dual_infeasibility[l]);
     }
 }
 
@@ -210,7 +211,8 @@ FOR_AVX2 static void advance_avx2(void *chords, int part) { advance_part(chords,
 
 void pwlnet_chords_advance(pwlnet_chords *chords)
 {
-    pwlnet_parallel_run(chords->threads, PWLNET_CHORD_PARTS, chords->vectorised ? advance_avx2 : advance_portable, chords);
+    pwlnet_job job = chords->vectorised ? advance_avx2 : advance_portable;
+    pwlnet_parallel_run(chords->threads, PWLNET_CHORD_PARTS, job, chords);
     memset(&chords->totals, 0, sizeof chords->totals);
     for (int part = 0; part < PWLNET_CHORD_PARTS; part++)
         merge(&chords->totals, chords->part_totals[part]);

@@ -95,7 +95,8 @@ static void start_part(void *context, int part)
     const pwlnet_curve *curves = chords->model->curve;
     pwlnet_knot *knot = chords->knots + chords->first_knot[part] + 1;
     double cost = 0, load = chords->mu / FIRST_MU;
-    for (int32_t j = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1); j < stop; j++) {
+    int32_t first = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1);
+    for (int32_t j = first; j < stop; j++) {
         const pwlnet_curve *curve = &curves[chords->origin[j]];
         if (stop - j > PWLNET_AHEAD) {
             const pwlnet_curve *soon = &curves[chords->origin[j + PWLNET_AHEAD / 2]];

@@ -79,7 +79,8 @@ static void measure_part(void *context, int part)
                           << (j - first);
         }
         for (; by_flow; by_flow &= by_flow - 1)
-            note_breakpoints(&primal, &chords->spot[first + LOWEST_BIT(by_flow)], aimed_flow[first + LOWEST_BIT(by_flow)]);
+            note_breakpoints(&primal, &chords->spot[first + LOWEST_BIT(by_flow)],
+                             aimed_flow[first + LOWEST_BIT(by_flow)]);
         for (; by_tension; by_tension &= by_tension - 1)
             note_slopes(&dual, &chords->spot[first + LOWEST_BIT(by_tension)]);
     }

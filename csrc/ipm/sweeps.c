@@ -37,7 +37,8 @@ KERNEL void store(double *restrict to, const double *restrict from, const pwlnet
 KERNEL newton linearise(const pwlnet_row *row, int l, double tension, double damping)
 {
     double shared = 1 / (row->x[l] * row->s[l]), over_x = shared * row->s[l], over_s = shared * row->x[l];
-    return (newton){over_x, over_s, 1 / (row->z[l] * over_x + row->w[l] * over_s + damping), row->slope[l] - tension, 0, 0, 0};
+    double weight = 1 / (row->z[l] * over_x + row->w[l] * over_s + damping);
+    return (newton){over_x, over_s, weight, row->slope[l] - tension, 0, 0, 0};
 }
 
 /* The direction towards x z = left and s w = right. */
@@ -113,7 +114,8 @@ KERNEL void measure(const pwlnet_iterate *point, const pwlnet_block *block, tall
 {
     lanes tension, predicted, change;
     double damping = point->damping, mu = point->mu, share = point->second_order;
-    fetch(tension, point->tension, block), fetch(predicted, point->predicted, block), fetch(change, point->change, block);
+    fetch(tension, point->tension, block), fetch(predicted, point->predicted, block);
+    fetch(change, point->change, block);
     for (const pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++)
         EACH_LANE {
             newton at = aim_final(row, l, tension[l], predicted[l], change[l], damping, mu, share);
@@ -129,7 +131,8 @@ KERNEL void advance(const pwlnet_iterate *point, const pwlnet_block *block)
     lanes tension, predicted, change, flow, cost;
     double damping = point->damping, mu = point->mu, share = point->second_order;
     double primal = point->primal_step, dual = point->dual_step;
-    fetch(tension, point->tension, block), fetch(predicted, point->predicted, block), fetch(change, point->change, block);
+    fetch(tension, point->tension, block), fetch(predicted, point->predicted, block);
+    fetch(change, point->change, block);
     fetch(flow, point->flow, block), fetch(cost, point->cost, block);
     for (pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++)
         EACH_LANE {
@@ -171,9 +174,10 @@ KERNEL void sweep_part(pwlnet_iterate *point, int part)
         else
             weigh(point, block, &sum);
     }
-    EACH_LANE merge(&totals, (pwlnet_totals){sum.complementarity[l], sum.primal_term[l], sum.dual_term[l], sum.cross_term[l],
-                                             sum.objective[l], sum.magnitude[l], sum.primal_ratio[l], sum.dual_ratio[l],
-                                             sum.dual_infeasibility[l], sum.largest_flow[l]});
+    EACH_LANE merge(&totals, (pwlnet_totals){sum.complementarity[l], sum.primal_term[l], sum.dual_term[l],
+                                             sum.cross_term[l], sum.objective[l], sum.magnitude[l],
+                                             sum.primal_ratio[l], sum.dual_ratio[l], sum.dual_infeasibility[l],
+                                             sum.largest_flow[l]});
     point->part_totals[part] = totals;
 }
 

@@ -168,7 +168,8 @@ void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, int costless, double pena
             link->cost = isinf(link->room[PWLNET_DOWN]) ? -penalty : penalty;
             continue;
         }
-        link->cost = !costless * pwlnet_link_sign(simplex, link, v) * simplex->model->curve[link->arc].slopes[link->piece];
+        double slope = simplex->model->curve[link->arc].slopes[link->piece];
+        link->cost = !costless * pwlnet_link_sign(simplex, link, v) * slope;
         simplex->price[link->arc].left = -INFINITY, simplex->price[link->arc].right = INFINITY;
     }
     pwlnet_simplex_refresh(simplex);

@@ -145,8 +145,8 @@ int pwlnet_simplex_note_ray(pwlnet_simplex *simplex, double gain)
     for (int32_t k = 0; k < size; k++) {
         int32_t at = cycle->middle - k + (cycle->middle - k < cycle->first ? size : 0);
         const pwlnet_link *link = pwlnet_cycle_link(simplex, at);
-        simplex->ray[k] = link->arc;
-        simplex->ray_direction[k] = (int8_t)(next_piece(simplex, link, cycle->node[at], pwlnet_cycle_way(cycle, at)) - link->piece);
+        int32_t next = next_piece(simplex, link, cycle->node[at], pwlnet_cycle_way(cycle, at));
+        simplex->ray[k] = link->arc, simplex->ray_direction[k] = (int8_t)(next - link->piece);
     }
     simplex->ray_size = size;
     return 1;

@@ -219,7 +219,8 @@ static void classify(pwlnet_simplex *simplex, const double *flow, const double *
  * part is the one source. */
 static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *source, pwlnet_arena *scratch)
 {
-    int32_t *first = PWLNET_ZEROS(scratch, int32_t, EXPONENTS + 1), *sorted = PWLNET_TAKE(scratch, int32_t, simplex->arcs);
+    int32_t *first = PWLNET_ZEROS(scratch, int32_t, EXPONENTS + 1);
+    int32_t *sorted = PWLNET_TAKE(scratch, int32_t, simplex->arcs);
     int32_t *part = simplex->spare, largest = 0;
     if (scratch->failed)
         return;

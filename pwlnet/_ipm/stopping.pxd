@@ -19,7 +19,8 @@ cdef struct Record:  # of a loop's measure of error
 cdef inline Record new_record(int64_t iterations, double divergence, const pwlnet_monitor* monitor) noexcept nogil:
     """The loop gets this many more iterations, unless the caller has set a limit."""
     cdef int64_t limit = monitor.options.max_iterations
-    return Record(0, INFINITY, INFINITY, divergence, 0, limit if limit >= 0 else monitor.progress.iterations + iterations)
+    limit = limit if limit >= 0 else monitor.progress.iterations + iterations
+    return Record(0, INFINITY, INFINITY, divergence, 0, limit)
 
 
 cdef inline bint note_error(Record* record, double error) noexcept nogil:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..network import Network
 from ..solution import Solution
-from ..solving import _count
+from ..solving import count_option
 from .bar import Bar
 from .chunks import Networks, Scenarios
 from .local import Local
@@ -86,7 +86,7 @@ def solve_each(
         batch = Networks(networks)
     else:
         raise TypeError("supplies and slopes vary a single Network, not several")
-    workers, chunk_size = _count("workers", workers, 1, 0), _count("chunk_size", chunk_size, 1, 0)
+    workers, chunk_size = count_option("workers", workers, 1, 0), count_option("chunk_size", chunk_size, 1, 0)
     return _stream(batch, executor, workers, chunk_size, Bar(batch.count, progress), options)
 
 

@@ -40,7 +40,7 @@ def add_parser(subparsers: Any) -> None:
     solver = parser.add_argument_group("solver")
     solver.add_argument("--method", choices=METHODS)
     solver.add_argument("--no-crossover", dest="crossover", action="store_false", help="keep an interior point")
-    solver.add_argument("--tol", type=float, help="relative gap at which the interior point stops")
+    solver.add_argument("--tol", type=float, help="relative gap at which to stop with --no-crossover")
     solver.add_argument("--max-iterations", type=int, metavar="N")
     solver.add_argument("--time-limit", type=float, metavar="SECONDS")
     solver.add_argument("--threads", type=int, metavar="N")

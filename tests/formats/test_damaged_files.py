@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import os
+import sys
 import tracemalloc
 import zipfile
 
@@ -99,3 +101,32 @@ def test_bad_json(tmp_path, text, message):
 
 def test_unknown_extension(tmp_path):
     assert_refused(tmp_path / "a.xls", r"must end in one of .*\.xlsx")
+
+
+CAPPED_READS = """
+import resource, sys
+import pwlnet
+resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+for name in sys.argv[1:]:
+    try:
+        pwlnet.read(name)
+    except pwlnet.FormatError as error:
+        print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux" or "LD_PRELOAD" in os.environ, reason="needs a cap on the address space")
+def test_hostile_files_are_refused_within_two_gigabytes(tmp_path, run_python):
+    (tmp_path / "nodes.min").write_text("p min 1000000000 1\na 1 2 0 1 1\n")
+    (tmp_path / "arcs.min").write_text("p min 2 1000000000\na 1 2 0 1 1\n")
+    (tmp_path / "beyond.min").write_text("p min 2 1000000001\n")
+    for name, filler in (("bomb.min.gz", b"c\n"), ("bomb.json.gz", b"  "), ("bomb.csv.gz", b",\n")):
+        (tmp_path / name).write_bytes(gzip.compress(filler * 2**23) * 256)  # 4 GiB
+    with zipfile.ZipFile(tmp_path / "shape.npz", "w") as archive, archive.open("tail.npy", "w") as member:
+        np.lib.format.write_array_header_1_0(member, {"descr": "<f8", "fortran_order": False, "shape": (10**9,)})
+    reasons = {"nodes.min": "unused", "arcs.min": "truncated", "beyond.min": "limit", "shape.npz": "claims"}
+    reasons |= dict.fromkeys(("bomb.min.gz", "bomb.json.gz", "bomb.csv.gz"), "expands")
+    lines = run_python("-c", CAPPED_READS, *reasons, OPENBLAS_NUM_THREADS="1").splitlines()
+    for line, (name, reason) in zip(lines, reasons.items(), strict=True):
+        assert line.startswith(name)
+        assert reason in line

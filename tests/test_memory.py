@@ -1,0 +1,91 @@
+"""Running out of memory, and giving it all back."""
+
+import ctypes
+import gc
+import itertools
+import sys
+from functools import partial
+
+import numpy as np
+import pytest
+
+from pwlnet import Network, generate, solve, solving
+
+SMALL = generate.hydro(3, 8, 3)
+INFEASIBLE = SMALL.replace(demand=SMALL.supply)
+UNBOUNDED = Network.linear([0, 1], [1, 0], [0, 0], cost=-1)
+SOLVES = {
+    "simplex": partial(solve, SMALL, "simplex"),
+    "paper": partial(solve, SMALL, "paper"),
+    "chords": partial(solve, SMALL, "ipm", preconditioner="cholesky"),
+    "intervals": partial(solve, SMALL, "ipm", crossover=False),
+    "warm": partial(solve, SMALL, warm_start=solve(SMALL)),
+    "infeasible": partial(solve, INFEASIBLE, "ipm"),
+    "unbounded": partial(solve, UNBOUNDED, "ipm"),
+}
+LARGER_SOLVES = {
+    "auto": partial(solve, generate.depots(300, 1_500, 3), threads=1),
+    "reordered arcs": partial(solve, generate.random(33_000, 40_000, 1), "ipm", max_iterations=0, threads=1),
+}
+SLACK_BYTES, SLACK_OBJECTS = 20_000, 100  # caches that fill late
+
+
+class MallocInfo(ctypes.Structure):
+    _fields_ = [("field", ctypes.c_size_t * 10)]
+
+
+def heap_bytes():
+    """The bytes that malloc has handed out and not got back."""
+    process = ctypes.CDLL(None) if sys.platform == "linux" else None
+    if counter := getattr(process, "__sanitizer_get_current_allocated_bytes", None):
+        counter.restype = ctypes.c_size_t
+        return counter()
+    if not hasattr(process, "mallinfo2"):
+        pytest.skip("needs glibc 2.33 or AddressSanitizer")
+    process.mallinfo2.restype = MallocInfo
+    info = process.mallinfo2().field
+    return info[4] + info[7]  # mapped blocks, and blocks of the heap in use
+
+
+def assert_flat(repeat):
+    repeat()
+    gc.collect()
+    heap, objects = heap_bytes(), sys.getallocatedblocks()
+    repeat()
+    gc.collect()
+    assert heap_bytes() - heap < SLACK_BYTES
+    assert sys.getallocatedblocks() - objects < SLACK_OBJECTS
+
+
+def fail_each_allocation(call, monkeypatch):
+    """Returns how many there were, and the solution once none failed."""
+    run = solving.run
+    for count in itertools.count(1):
+        with monkeypatch.context() as patch:
+            patch.setattr(solving, "run", partial(run, failing_allocation=count))
+            try:
+                return count, call()
+            except MemoryError:
+                continue
+
+
+@pytest.mark.parametrize("name", SOLVES | LARGER_SOLVES)
+def test_every_failed_allocation_is_a_memory_error(name, monkeypatch):
+    call = (SOLVES | LARGER_SOLVES)[name]
+    expected, (count, solution) = call(), fail_each_allocation(call, monkeypatch)
+    assert count > 10
+    assert solution.status == expected.status
+    np.testing.assert_array_equal(solution.flow, expected.flow)
+
+
+@pytest.mark.parametrize("name", SOLVES)
+def test_failed_allocations_leak_nothing(name, monkeypatch):
+    assert_flat(lambda: [fail_each_allocation(SOLVES[name], monkeypatch) for _ in range(10)])
+
+
+def test_ten_thousand_solves_leave_memory_flat():
+    def repeat():
+        for call in itertools.islice(itertools.cycle(SOLVES.values()), 5_000):
+            call()
+
+    assert_flat(repeat)
