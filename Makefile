@@ -7,7 +7,7 @@ COMPILED := $(shell find csrc pwlnet -name '*.[ch]' -o -name '*.pyx' -o -name '*
 SANITIZED := $(CURDIR)/build/sanitize
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=undefined
 
-.PHONY: demo test lint sanitize clean
+.PHONY: demo test lint sanitize fuzz clean
 
 demo: .venv/pwlnet.stamp
 	$(BIN)/python examples/first_network.py
@@ -27,6 +27,9 @@ sanitize: .venv/pwlnet.stamp .venv/group-test.stamp
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 	    ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONPATH=$(SANITIZED)/lib \
 	    $(BIN)/pytest -q --capture=sys $(TESTS)
+
+fuzz: .venv/pwlnet.stamp .venv/group-fuzz.stamp
+	for format in min csv json npz; do $(BIN)/python tests/formats/fuzz.py $$format || exit; done
 
 clean:
 	rm -rf .venv build dist *.egg-info

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 from matplotlib.figure import Figure
 
 import pwlnet
+from pwlnet.network import ARRAYS
 
 Result = TypeVar("Result")
 FIGURES = Path("build/benchmarks")
-ARRAYS = ("tail", "head", "supply", "offsets", "slopes", "ends", "lower")
 REPEAT_SECONDS = 1.0  # a run is repeated until this is spent
 MOST_REPEATS = 5
 

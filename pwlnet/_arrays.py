@@ -10,6 +10,7 @@ from .errors import InvalidNetwork
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 DOUBLE_EPSILON = float(np.finfo(float).eps)
+EXACT_INTEGERS = 2**53  # doubles hold every whole number up to here
 LONGEST = 2_000_000_000  # refused before it is copied; validation holds each count to its own limit
 
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
+from ._arrays import EXACT_INTEGERS
 from .network import Network
 from .solution import Solution, Status
 from .solving import solve
 
-EXACT_LIMIT = 2**53  # doubles hold every whole number up to here
 NUDGE = 0.25  # moves potentials that are whole but for rounding away from where floor jumps
 REFUSAL = "pwlnet computes in doubles, which cannot solve this integer problem exactly"
 
 
-def plain(number: Any) -> Any:
+def python_number(number: Any) -> Any:
     """NumPy's integers overflow, and Python's do not."""
     return int(number) if isinstance(number, Integral) else number
 
@@ -39,14 +39,14 @@ class LinearProblem:
             raise NotImplementedError(REFUSAL) from None
         solution = solve(Network.linear(self.tail, self.head, None, cost, capacity, demand=supply))
         whole = whole_flow and all(isinstance(slope, int) for slope in self.cost)
-        rounded = any(isinstance(n, int) and abs(n) > EXACT_LIMIT for n in (*amounts, *self.cost))
+        rounded = any(isinstance(n, int) and abs(n) > EXACT_INTEGERS for n in (*amounts, *self.cost))
         flow = solution.flow.tolist()
         if solution.status == Status.OPTIMAL and whole_flow:
             flow = [round(amount) for amount in flow]
         if solution.status == Status.OPTIMAL and whole:
             exact = self._feasible(flow) and self._priced(flow, solution)
         elif solution.status == Status.OPTIMAL and whole_flow:
-            exact = self._feasible(flow) and not any(abs(c) > EXACT_LIMIT for c in self.cost if type(c) is int)
+            exact = self._feasible(flow) and not any(abs(c) > EXACT_INTEGERS for c in self.cost if type(c) is int)
         else:
             exact = not rounded
         if not exact:

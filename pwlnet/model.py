@@ -31,7 +31,7 @@ def as_curve(cost: Cost, capacity: float = math.inf, lower: float = 0.0) -> Curv
 
 
 @contextmanager
-def blaming(arc: Hashable) -> Iterator[None]:
+def _naming(arc: Hashable) -> Iterator[None]:
     """Name the arc in any complaint about its cost."""
     try:
         yield
@@ -66,7 +66,7 @@ class Model:
     ) -> Hashable:
         """An arc, named (tail, head) by default, or (tail, head, 2) and so on if that is taken."""
         name = self._free_name(name, tail, head)
-        with blaming(name):
+        with _naming(name):
             self._arcs[name] = tail, head, as_curve(cost, capacity, lower)
         self.add_node(tail)
         self.add_node(head)
@@ -83,7 +83,7 @@ class Model:
     ) -> Hashable:
         """One arc whose flow is negative from head to tail, where it costs `backward`, or else `cost`."""
         name = self._free_name(name, tail, head)
-        with blaming(name):
+        with _naming(name):
             curve = as_curve(cost, capacity).two_way(None if backward is None else as_curve(backward, capacity))
         return self.add_arc(tail, head, curve, name=name)
 

@@ -14,8 +14,8 @@ from ._arrays import DOUBLE_EPSILON, Floats, Indices, floats, frozen, integers, 
 from ._core.binding import find_fault
 from .errors import InvalidNetwork
 
-_ARRAYS = ("tail", "head", "supply", "offsets", "slopes", "ends", "lower")
-_FIELDS = (*_ARRAYS, "node_names", "arc_names", "constant")
+ARRAYS = ("tail", "head", "supply", "offsets", "slopes", "ends", "lower")
+_FIELDS = (*ARRAYS, "node_names", "arc_names", "constant")
 
 
 def _names(argument: str, names: Iterable[Hashable] | None) -> tuple[Hashable, ...] | None:
@@ -216,11 +216,15 @@ class Network:
         shares: Floats = np.clip(np.asarray(flow, float)[arc], starts, ends) - np.clip(0.0, starts, ends)
         return shares
 
-    def arc_costs(self, flow: ArrayLike) -> Floats:
-        """The integral of each arc's slope from 0 to its flow, the outer slopes extended."""
+    def interval_costs(self, flow: ArrayLike) -> Floats:
+        """Each interval's part in the cost of its arc's flow."""
         if np.shape(flow) != self.tail.shape:
             raise ValueError(f"the flow has shape {np.shape(flow)}, but there are {self.num_arcs} arcs")
-        return np.add.reduceat(self.slopes * self._shares(flow), self.offsets[:-1])
+        return self.slopes * self._shares(flow)
+
+    def arc_costs(self, flow: ArrayLike) -> Floats:
+        """The integral of each arc's slope from 0 to its flow, the outer slopes extended."""
+        return np.add.reduceat(self.interval_costs(flow), self.offsets[:-1])
 
     def cost(self, flow: ArrayLike) -> float:
         """The objective at any flow."""
@@ -251,7 +255,7 @@ class Network:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        self._take({name: state[name] for name in _ARRAYS})
+        self._take({name: state[name] for name in ARRAYS})
 
     def __repr__(self) -> str:
         return f"<Network: {self.num_nodes:,} nodes, {self.num_arcs:,} arcs, {self.num_intervals:,} intervals>"

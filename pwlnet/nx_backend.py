@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from ._extras import require
-from ._whole import LinearProblem, plain
+from ._whole import LinearProblem, python_number
 from .graphs import Graph, edges_of
 from .solution import Status
 
@@ -34,9 +34,9 @@ def _read(graph: Graph, demand: str, capacity: str, weight: str) -> LinearProble
     for node, amount in graph.nodes(data=demand, default=0):
         if abs(amount) == math.inf:
             raise nx.NetworkXError(f"node {node!r} has infinite demand")
-        problem.demand.append(plain(amount))
+        problem.demand.append(python_number(amount))
     for edge, data in edges_of(graph):
-        cost, limit = plain(data.get(weight, 0)), plain(data.get(capacity, math.inf))
+        cost, limit = python_number(data.get(weight, 0)), python_number(data.get(capacity, math.inf))
         if abs(cost) == math.inf:
             raise nx.NetworkXError(f"edge {edge!r} has infinite weight")
         if limit < 0:

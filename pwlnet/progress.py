@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TextIO
 
 PRECONDITIONERS = ("auto", "diagonal", "tree", "tree+diagonal", "cholesky")  # in the order of pwlnet.h
 EVENTS = ("iteration", "heartbeat")
@@ -43,3 +43,9 @@ class Progress(NamedTuple):
             f" {self.primal_step:6.3f} {self.dual_step:6.3f}"
             f"  {self.preconditioner}"
         )
+
+
+def log(progress: Progress, stream: TextIO) -> None:
+    """Print a row for each iteration, and the heading before the first."""
+    if progress.event == "iteration":
+        print(f"{HEADING}\n{progress}" if progress.iterations == 1 else progress, file=stream, flush=True)

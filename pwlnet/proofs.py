@@ -85,7 +85,7 @@ def check_optimal(
     if potential.shape != network.supply.shape or not np.isfinite(potential).all():
         raise ProofError(f"the potentials must be {network.num_nodes} finite numbers")
     cost = network.cost(flow)
-    slack = max(tol, EXACT) * (np.abs(network.arc_costs(flow)).sum() + abs(network.constant))
+    slack = max(tol, EXACT) * (np.abs(network.interval_costs(flow)).sum() + abs(network.constant))
     if objective is not None and not abs(objective - cost) <= slack:
         raise ProofError(f"the objective is {objective!r}, but the flow costs {cost!r}")
     if tol:

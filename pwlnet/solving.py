@@ -1,6 +1,7 @@
 """The call that solves a network."""
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from ._arrays import Floats
 from ._core.binding import run
 from .network import Network
-from .progress import HEADING, PRECONDITIONERS, Progress
+from .progress import PRECONDITIONERS, Progress, log
 from .solution import METHODS, Solution, Status
 
 
@@ -69,8 +70,8 @@ def solve(
 
     def listen(row: dict[str, Any]) -> object:
         progress = Progress.decode(row, network.constant)
-        if verbose and progress.event == "iteration":
-            print(f"{HEADING}\n{progress}" if progress.iterations == 1 else progress, flush=True)
+        if verbose:
+            log(progress, sys.stdout)
         return callback is not None and callback(progress)
 
     result = run(

@@ -25,3 +25,8 @@ def test_objective_that_is_a_small_difference_of_rounded_flows():
 def test_small_gain_counts_when_the_tree_holds_only_huge_slopes():
     arcs = (2, 0, "0 9 10 12", "0 0.2 0.3"), (0, 2, "0 1 4", "-0.2 1e30"), (2, 1, "4 11", "1e30")
     check_chain([written("-6 -6 12", *arcs)])
+
+
+def test_objective_whose_intervals_cancel_within_one_arc():
+    arc = 1, 0, "0 9000000000 13000000000 inf", "-4e-12 2e-12 7e-12"
+    check_chain([written("-17000000000 17000000000", arc, dtype="float64")])

@@ -4,6 +4,7 @@ import importlib
 import sys
 from argparse import Namespace
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ import numpy as np
 from .. import formats
 from ..formats.sink import replacing
 from ..network import Network
-from ..progress import HEADING, Progress
+from ..progress import Progress, log
 from ..solution import METHODS, Solution, Status
 from ..solving import solve
 from .common import Exit, add_network_arguments, print_json, protect_input, read_network, size_of
@@ -47,11 +48,6 @@ def add_parser(subparsers: Any) -> None:
     solver.add_argument("--warm-start", metavar="FILE", help="a saved solution with the same arcs")
 
 
-def _log(progress: Progress) -> None:
-    if progress.event == "iteration":
-        print(f"{HEADING}\n{progress}" if progress.iterations == 1 else progress, file=sys.stderr)
-
-
 def _show(progress: Progress) -> None:
     gap = f", gap {progress.gap:.1e}" if progress.iterations else ""
     line = f"{progress.seconds:.1f} s: {progress.iterations} iterations{gap}, {progress.pivots:,} pivots"
@@ -64,7 +60,7 @@ def _solve(network: Network, arguments: Namespace) -> Solution:
         start = formats.read_solution(arguments.warm_start, network)
         options["warm_start"] = replace(start, potential=np.nan_to_num(start.potential))  # .sol has none
     if arguments.verbose or arguments.quiet or not sys.stderr.isatty():
-        return solve(network, callback=_log if arguments.verbose else None, **options)
+        return solve(network, callback=partial(log, stream=sys.stderr) if arguments.verbose else None, **options)
     try:
         return solve(network, callback=_show, **options)
     finally:

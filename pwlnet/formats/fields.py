@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._arrays import DOUBLE_EPSILON, floats, integers
 from ..errors import FormatError
 from ..infeasibility import Infeasibility
-from ..network import Network
+from ..network import ARRAYS, Network
 from ..solution import Solution, Status
 from .source import quoted
 
@@ -19,7 +19,6 @@ VERSION = 1
 NETWORK, SOLUTION = "pwlnet-network", "pwlnet-solution"
 NAMES = ("node_names", "arc_names")
 UNSUPPORTED = ("gain", "gains", "loss", "losses", "multiplier", "upper", "capacity", "cost")
-_ARRAYS = ("tail", "head", "supply", "offsets", "slopes", "ends", "lower")
 _EPSILONS = {"flow_epsilon": ("supply", "ends", "lower"), "slope_epsilon": ("slopes",)}
 
 
@@ -82,7 +81,7 @@ def _in_precision(array: NDArray[Any], epsilon: float) -> NDArray[Any]:
 
 def from_network(network: Network) -> Fields:
     fields: Fields = {"format": NETWORK, "version": VERSION, "constant": network.constant}
-    fields |= {name: getattr(network, name) for name in _ARRAYS}
+    fields |= {name: getattr(network, name) for name in ARRAYS}
     fields |= {name: getattr(network, name) for name in _EPSILONS if getattr(network, name) > DOUBLE_EPSILON}
     for key in NAMES:
         if (names := getattr(network, key)) is not None:
@@ -92,9 +91,9 @@ def from_network(network: Network) -> Fields:
 
 def to_network(fields: Fields) -> Network:
     _check_heading(fields, NETWORK, ("tail", "head", "slopes", "ends"))
-    given = {name: fields[name] for name in (*_ARRAYS, "demand") if name in fields}
+    given = {name: fields[name] for name in (*ARRAYS, "demand") if name in fields}
     for key in fields.keys() - given.keys():
-        if key.strip().lower() in (*UNSUPPORTED, *_ARRAYS, "demand"):
+        if key.strip().lower() in (*UNSUPPORTED, *ARRAYS, "demand"):
             raise FormatError(f"the field {quoted(key)} would change the model, and is not supported")
     for key, names in _EPSILONS.items():
         if (epsilon := _number(fields, key, 0.0)) > DOUBLE_EPSILON:

@@ -12,7 +12,7 @@ from typing import IO, Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-EXACT_INTEGERS = 2**53
+from .._arrays import EXACT_INTEGERS
 
 
 @contextmanager
