@@ -82,13 +82,13 @@ setup(
             for path in sorted(Path("pwlnet").rglob("*.pyx"))
         ],
         build_dir="build/cython-checked" if CHECKED else "build/cython",
-        show_performance_hints=not CHECKED,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
             "wraparound": False,
             "initializedcheck": False,
             "cdivision": True,
+            "show_performance_hints": not CHECKED,
         },
     ),
 )
