@@ -11,8 +11,8 @@ import pwlnet
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenarios", type=int, default=1000)
-    parser.add_argument("--reservoirs", type=int, default=10)
-    parser.add_argument("--periods", type=int, default=52)
+    parser.add_argument("--reservoirs", type=int, default=30)
+    parser.add_argument("--periods", type=int, default=104)
     arguments = parser.parse_args()
     network = pwlnet.generate.hydro(arguments.reservoirs, arguments.periods, pieces=8)
     inflows = np.random.default_rng(0).poisson(network.supply[:-1], (arguments.scenarios, network.num_nodes - 1))
