@@ -9,8 +9,7 @@
 
 enum { ALIGNMENT = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
 
-/* Page faults and TLB misses are a large part of a short solve; huge pages avoid most. */
-static void ask_for_huge_pages(char *block, size_t bytes)
+void pwlnet_ask_for_huge_pages(char *block, size_t bytes)
 {
 #ifdef MADV_HUGEPAGE
     if (bytes >= 2 * (size_t)HUGE_PAGE) {
@@ -31,7 +30,7 @@ void *pwlnet_arena_take(pwlnet_arena *arena, size_t count, size_t item_size)
         arena->failed = 1;
         return NULL;
     }
-    ask_for_huge_pages(block, bytes);
+    pwlnet_ask_for_huge_pages(block, bytes);
     *(void **)block = arena->last;
     arena->last = block;
     return block + (ALIGNMENT - (uintptr_t)block % ALIGNMENT); /* malloc aligns to 8 at least */

@@ -19,6 +19,8 @@ pwlnet_arena pwlnet_arena_like(const pwlnet_arena *arena);
 /* Frees what was taken since `earlier` was copied from the arena. */
 void pwlnet_arena_rewind(pwlnet_arena *arena, const pwlnet_arena *earlier);
 void pwlnet_arena_free(pwlnet_arena *arena);
+/* For memory not yet written. Page faults and TLB misses are a large part of a short solve; huge pages avoid most. */
+void pwlnet_ask_for_huge_pages(char *block, size_t bytes);
 
 #define PWLNET_TAKE(arena, type, count) ((type *)pwlnet_arena_take(arena, (size_t)(count), sizeof(type)))
 #define PWLNET_ZEROS(arena, type, count) ((type *)pwlnet_arena_zeros(arena, (size_t)(count), sizeof(type)))

@@ -6,10 +6,13 @@
 
 #if defined(__GNUC__)
 #define PREFETCH(address) __builtin_prefetch(address)
-#define LOWEST_BIT(bits) __builtin_ctz(bits)
+#define LOWEST_BIT(bits) __builtin_ctzll(bits)
+/* Also for any function that only prefetches, whose calls GCC would drop. */
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
 #else
 #define PREFETCH(address) ((void)0)
-static inline int LOWEST_BIT(uint32_t bits)
+#define ALWAYS_INLINE static inline
+static inline int LOWEST_BIT(uint64_t bits)
 {
     int place = 0;
     while (!(bits >> place & 1))

@@ -8,6 +8,8 @@
 #include <windows.h>
 #endif
 
+#include "parallel.h"
+
 static const double HEARTBEAT_SECONDS = 0.1;
 static const double CROWDED_SHARE = 0.8, CROWDED_GRACE = 0.005; /* of the time passed, and in seconds */
 
@@ -39,6 +41,13 @@ static double busy_seconds(void)
 int pwlnet_monitor_is_crowded(const pwlnet_monitor *monitor)
 {
     return busy_seconds() - monitor->busy_before < CROWDED_SHARE * pwlnet_monitor_seconds(monitor) - CROWDED_GRACE;
+}
+
+int pwlnet_monitor_threads(const pwlnet_monitor *monitor, int32_t arcs)
+{
+    if (arcs < PWLNET_RANGED_ITEMS || pwlnet_monitor_is_crowded(monitor))
+        return 1;
+    return pwlnet_parallel_threads(monitor->options->threads);
 }
 
 void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options)

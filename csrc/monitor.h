@@ -21,6 +21,8 @@ double pwlnet_monitor_seconds(const pwlnet_monitor *monitor);
 /* Whether this thread has spent much of the solve without a core, in which case waiting for other
  * threads would cost dearly. No answer may depend on it. */
 int pwlnet_monitor_is_crowded(const pwlnet_monitor *monitor);
+/* The threads for a single pass over this many arcs. */
+int pwlnet_monitor_threads(const pwlnet_monitor *monitor, int32_t arcs);
 
 /* Each of these returns whether the solve must end, and then `halt` says why. */
 int pwlnet_monitor_poll(pwlnet_monitor *monitor);      /* cheap; call it many times a second */

@@ -38,6 +38,28 @@ void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void *context)
         job(context, part);
 }
 
+typedef struct {
+    pwlnet_range_job job;
+    void *context;
+    int64_t count;
+} ranges;
+
+static void run_range(void *context, int part)
+{
+    const ranges *all = context;
+    all->job(all->context, part, (int32_t)(all->count * part / PWLNET_RANGES),
+             (int32_t)(all->count * (part + 1) / PWLNET_RANGES));
+}
+
+void pwlnet_parallel_ranges(int threads, int32_t count, pwlnet_range_job job, void *context)
+{
+    ranges all = {job, context, count};
+    if (count < PWLNET_RANGED_ITEMS)
+        job(context, 0, 0, count);
+    else
+        pwlnet_parallel_run(threads, PWLNET_RANGES, run_range, &all);
+}
+
 int pwlnet_parallel_threads(int wanted)
 {
 #ifdef _OPENMP

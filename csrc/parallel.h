@@ -3,10 +3,17 @@
 #ifndef PWLNET_PARALLEL_H
 #define PWLNET_PARALLEL_H
 
+#include <stdint.h>
+
 typedef void (*pwlnet_job)(void *context, int part);
 
 /* Calls job(context, part) for every part below `parts`; with one thread, without OpenMP. */
 void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void *context);
+
+/* The same for the items below `count`, cut into PWLNET_RANGES runs; a small count is one run on one thread. */
+enum { PWLNET_RANGES = 16, PWLNET_RANGED_ITEMS = 30000 };
+typedef void (*pwlnet_range_job)(void *context, int part, int32_t first, int32_t stop);
+void pwlnet_parallel_ranges(int threads, int32_t count, pwlnet_range_job job, void *context);
 
 /* The threads to use when `wanted` are asked for (0: all). It is 1 in a process forked after an
  * earlier answer above 1, where GNU OpenMP would wait for threads that no longer exist. */

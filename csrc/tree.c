@@ -33,6 +33,37 @@ void pwlnet_tree_thread(pwlnet_tree *tree, const int32_t *order)
     link_thread(tree, tree->sentinel[tree->root], tree->root);
 }
 
+void pwlnet_tree_number(pwlnet_tree *tree, const int32_t *order, int32_t *number)
+{
+    int32_t *size = tree->size, *largest = tree->sentinel, *next = tree->thread; /* largest: of a child's size */
+    for (int32_t v = 0; v < tree->nodes; v++)
+        size[v] = 1, largest[v] = 0;
+    for (int32_t k = tree->nodes - 1; k > 0; k--) {
+        int32_t v = order[k], parent = tree->parent[v];
+        size[parent] += size[v], largest[parent] = size[v] > largest[parent] ? size[v] : largest[parent];
+    }
+    number[order[0]] = 0, next[order[0]] = 1 + largest[order[0]];
+    for (int32_t k = 1; k < tree->nodes; k++) {
+        int32_t v = order[k], parent = tree->parent[v], first = size[v] == largest[parent];
+        number[v] = first ? number[parent] + 1 : next[parent];
+        next[parent] += first ? 0 : size[v], largest[parent] *= !first;
+        next[v] = number[v] + 1 + largest[v];
+    }
+}
+
+void pwlnet_tree_thread_in_order(pwlnet_tree *tree)
+{
+    for (int32_t v = 0; v < tree->nodes; v++)
+        tree->size[v] = 1, tree->thread[v] = v + 1, tree->reverse_thread[v] = v - 1;
+    for (int32_t v = tree->nodes - 1; v >= 0; v--) {
+        tree->sentinel[v] = v + tree->size[v] - 1;
+        if (v > 0)
+            tree->size[tree->parent[v]] += tree->size[v];
+    }
+    tree->root = 0;
+    link_thread(tree, tree->nodes - 1, 0);
+}
+
 static void detach(pwlnet_tree *tree, int32_t top, int32_t join)
 {
     int32_t last = tree->sentinel[top], before = tree->reverse_thread[top], size = tree->size[top];

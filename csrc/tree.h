@@ -19,6 +19,11 @@ void pwlnet_tree_init(pwlnet_tree *tree, pwlnet_arena *arena, int32_t nodes);
 
 /* Fills in everything else from `parent`. `order` lists all nodes, each after its parent. */
 void pwlnet_tree_thread(pwlnet_tree *tree, const int32_t *order);
+/* Gives each node its place in a preorder that visits the largest subtree first, so that most of any path
+ * lies together. It reads `parent` and `order` alone, and spoils the rest of the tree. */
+void pwlnet_tree_number(pwlnet_tree *tree, const int32_t *order, int32_t *number);
+/* Fills in everything else from `parent`, for nodes that are numbered in preorder. */
+void pwlnet_tree_thread_in_order(pwlnet_tree *tree);
 
 /* Cuts off the subtree of `top`, re-roots it at its member `low`, and hangs that from `anchor`.
  * `join` is the nearest common ancestor of `low` and `anchor`. */

@@ -5,18 +5,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._core.binding import large_bytes
 from .errors import InvalidNetwork
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 DOUBLE_EPSILON = float(np.finfo(float).eps)
 EXACT_INTEGERS = 2**53  # doubles hold every whole number up to here
+LARGE_BYTES = 1 << 22
 LONGEST = 2_000_000_000  # refused before it is copied; validation holds each count to its own limit
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     """A flat copy held in bytes, which can be neither resized nor made writable under a solve."""
-    return np.frombuffer(array.tobytes(), array.dtype)
+    large = array.nbytes >= LARGE_BYTES and array.flags.c_contiguous
+    return np.frombuffer(large_bytes(array.reshape(-1).view(np.uint8)) if large else array.tobytes(), array.dtype)
 
 
 def numbers(name: str, values: ArrayLike, most_dimensions: int = 1) -> NDArray[Any]:

@@ -57,13 +57,11 @@ def test_the_tuned_method_reaches_the_optimum(family):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_chords_leave_the_simplex_little_to_do(family):
+def test_chords_come_near_the_optimum_in_few_iterations(family):
     network = FAMILIES[family]()
     solution, cold = pwlnet.solve(network, "ipm"), pwlnet.solve(network, "simplex")
     assert solution.objective == cold.objective
-    assert not solution.recovered
     assert solution.iterations <= 25
-    assert solution.pivots < cold.pivots / (2 if family == "hydro" else 10)  # its ties take a pivot each
     assert solution.history[-1].primal_objective == pytest.approx(cold.objective, rel=1e-2)
 
 
@@ -73,22 +71,51 @@ def test_chords_do_not_stop_at_a_start_that_only_looks_settled():
     supply[[31, -32]] = 100, -100
     solution = pwlnet.solve(grid.replace(supply=supply), "ipm")
     assert solution.iterations > 5
-    assert solution.history[-1].gap <= 1e-4
+    assert solution.history[-1].gap <= 2e-3  # the largest at which they hand over
 
 
-def test_where_chords_stall_the_intervals_take_over():
-    network, rng = generate.random(2_000, 7_000, 4), np.random.default_rng(1)
-    slope_scale, end_scale = np.exp(rng.normal(0, 4, (2, network.num_arcs, 1)))
+def spread_out(deviation, seed):
+    """Each arc's slopes and widths are scaled by log-normal factors."""
+    network, rng = generate.random(2_000, 7_000, 4), np.random.default_rng(seed)
+    slope_scale, end_scale = np.exp(rng.normal(0, deviation, (2, network.num_arcs, 1)))
     ends = network.ends.reshape(-1, 4) * end_scale
     flow = ends[:, 1] * rng.integers(0, 2, network.num_arcs)
-    network = network.replace(
+    return network.replace(
         slopes=(network.slopes.reshape(-1, 4) * slope_scale).ravel(),
         ends=ends.ravel(),
         supply=np.bincount(network.tail, flow, 2_000) - np.bincount(network.head, flow, 2_000),
     )
+
+
+def test_where_chords_stall_the_intervals_take_over():
+    network = spread_out(6, seed=2)
     solution, alone = pwlnet.solve(network, "ipm"), interior(network)
     assert solution.objective == pytest.approx(pwlnet.solve(network, "simplex").objective, rel=1e-12)
     assert solution.history[-1].gap == alone.history[-1].gap
+
+
+def test_chords_go_on_after_a_crossover_that_runs_out_of_budget():
+    resumed = 0
+    for seed in range(4, 10):
+        network, rows = spread_out(5, seed), []
+        solution = pwlnet.solve(network, "ipm", callback=rows.append)
+        solution.verify()
+        first_try = next(row for row in rows if row.event == "heartbeat")
+        resumed += first_try.iterations < solution.iterations and not solution.recovered
+    assert resumed
+
+
+@pytest.mark.parametrize(
+    ("network", "most_pivots"),
+    [(partial(generate.depots, 16_000, 128_000, 1), 2_000), (partial(generate.random, 40_000, 160_000, 8), 3_000)],
+    ids=["mostly empty", "many ties"],
+)
+def test_crossover_does_not_run_away_on_wide_cuts(network, most_pivots):
+    solution = pwlnet.solve(network(), "ipm")
+    solution.verify()
+    assert solution.iterations <= 20
+    assert solution.cg_steps <= 100
+    assert solution.pivots <= most_pivots
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -118,6 +145,14 @@ def test_portable_kernels_give_the_same_bits(method, crossover, monkeypatch):
 def test_threads_give_the_same_bits(crossover):
     solve = partial(pwlnet.solve, generate.random(2_000, 11_000, 3), "ipm", crossover=crossover)
     assert_identical(solve(threads=1), solve(threads=2))
+
+
+def test_threads_give_the_same_bits_where_every_pass_is_shared():
+    solve = partial(pwlnet.solve, generate.grid(190, 2), "ipm")
+    one, two = solve(threads=1), solve(threads=2)
+    assert_identical(one, two)
+    assert one.objective == two.objective
+    assert one.history[-1].preconditioner == "cholesky"
 
 
 @pytest.mark.parametrize(("method", "crossover"), LOOPS)

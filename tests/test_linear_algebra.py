@@ -150,9 +150,39 @@ def test_tree_plus_diagonal_inverts_its_matrix(shape):
 
 
 @pytest.mark.parametrize("kind", KINDS[1:])
-def test_factors_are_exact_on_a_path(kind):
-    graph = weighted(50, np.arange(49), np.arange(1, 50), 6)
-    assert graph.error(Probe(*graph, kind).apply(graph.rhs()), graph.rhs()) < 1e-6
+@pytest.mark.parametrize("nodes", [50, 20_000])
+def test_factors_are_exact_on_a_path(kind, nodes):
+    label = np.random.default_rng(4).permutation(nodes)
+    graph = weighted(nodes, label[:-1], label[1:], 6)
+    flow = np.random.default_rng(5).normal(size=nodes - 1)
+    x = Probe(*graph, kind).apply(graph.inflow(flow))
+    assert graph.flow(x) == pytest.approx(flow, abs=1e-3)
+
+
+def test_tree_plus_diagonal_keeps_the_heaviest_cycles():
+    """Each would cost CG several steps if its last arc were left to the diagonal."""
+    graph = tangle(0, 5000, 10000)
+    graph.weight[:] = 1e-8
+    graph.weight[: graph.nodes - 1 + 40] = 1
+    flow = np.random.default_rng(5).normal(size=graph.weight.size) * graph.weight
+    probe = Probe(*graph, "tree+diagonal")
+    x, _ = probe.solve(graph.inflow(flow), 1e-6)
+    assert probe.steps <= 20
+    assert graph.inflow(graph.flow(x)) == pytest.approx(graph.inflow(flow), abs=1e-4)
+
+
+@pytest.mark.parametrize("hub", [False, True])
+def test_cholesky_joins_its_regions_up_in_any_numbering(hub):
+    """A grid, a tangle apart from it and lone nodes, shuffled; the hub touches every third node of the grid."""
+    a, b = grid(0, 140), tangle(0, 300, 600)
+    label = np.random.default_rng(6).permutation(a.nodes + b.nodes + 5)
+    spokes = np.arange(0, a.nodes * hub, 3)
+    tail, head = np.r_[a.tail, b.tail + a.nodes, spokes], np.r_[a.head, b.head + a.nodes, 0 * spokes - 1]
+    graph = weighted(label.size, label[tail], label[head], 4)
+    probe = Probe(*graph, "cholesky")
+    x, _ = probe.solve(graph.rhs(), 1e-8)
+    assert probe.steps <= 40
+    assert graph.inflow(graph.flow(x)) == pytest.approx(graph.rhs(), abs=1e-4)
 
 
 @every_shape
@@ -233,7 +263,7 @@ def test_cholesky_takes_few_steps_on_a_grid(decades):
     graph = grid(decades, 100)
     probe = Probe(*graph, "cholesky")
     probe.solve(graph.rhs(), 1e-3)
-    assert probe.steps <= 25
+    assert probe.steps <= 12
 
 
 def test_cholesky_depends_on_its_seed_alone():

@@ -25,6 +25,7 @@ SOLVES = {
 }
 LARGER_SOLVES = {
     "auto": partial(solve, generate.depots(300, 1_500, 3), threads=1),
+    "regions": partial(solve, generate.grid(46, 2), "ipm", threads=1),
     "reordered arcs": partial(solve, generate.random(33_000, 40_000, 1), "ipm", max_iterations=0, threads=1),
 }
 SLACK_BYTES, SLACK_OBJECTS = 20_000, 100  # caches that fill late

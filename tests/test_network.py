@@ -156,6 +156,16 @@ def test_a_network_cannot_be_changed():
                 setattr(kept, name, None)
 
 
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_large_arrays_are_copied_and_frozen_too(order):
+    slopes = np.arange(600_000.0).reshape(-1, 3).copy(order)
+    network = Network(np.zeros(200_000), np.ones(200_000), [0, 0], slopes=slopes, ends=slopes)
+    slopes[:] = -1
+    np.testing.assert_array_equal(network.slopes, np.arange(600_000))
+    with pytest.raises(ValueError, match="WRITEABLE"):
+        network.slopes.setflags(write=True)
+
+
 def test_replace_shares_what_it_keeps_and_validates_the_whole():
     network = Network(**ROADS, constant=5)
     changed = network.replace(demand=[-1, 0, 1])

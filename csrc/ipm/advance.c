@@ -1,4 +1,4 @@
-/* The chord method's main sweep: move each arc, look up the corners beside it, and draw its chord. */
+/* The chord method's main sweep: move each arc, and draw its chord. */
 #include <math.h>
 #include <string.h>
 
@@ -12,25 +12,14 @@ static const double APPROACH = 0.88;
 static const double DECIDED = 100;
 /* The share of the tangent in a chord, which defines it where its two ends coincide. */
 static const double TANGENT = 1e-9;
-enum { BATCHES = 8 }; /* of PWLNET_LANES arcs, looked up together so that the arithmetic need not wait */
 
-/* What the chords of a batch of arcs depend on. The flow's corner is the one nearest to it along its
- * interval, and the tension's the one nearest to it along its jump in slope. */
+/* The totals, lane by lane. */
 typedef struct {
-    lanes flow, tension, aimed_tension;
-    lanes slope, flow_offset, flow_width, flow_jump;            /* offset: the flow less the corner's */
-    lanes breakpoint, tension_offset, tension_width, tension_jump; /* offset: the tension less the corner's */
-    lanes flow_side, tension_side; /* 1 at the right end of an interval, -1 at its left */
-    lanes shared;                  /* 1 if the two corners are one */
-    lanes weight, aimed_flow;
-} batch;
-
-typedef struct {
-    lanes magnitude, undecided, largest_flow, dual_infeasibility;
+    lanes gap, cost, magnitude, undecided, sloped, largest_flow, dual_infeasibility;
 } tally;
 
 /* How far towards `to` the flow may go at this tension; `way` is the sign of the move. */
-static double limit_flow(const pwlnet_spot *spot, double to, double tension, double budget)
+KERNEL double limit_flow(const pwlnet_spot *spot, double to, double tension, double budget)
 {
     int way = to > spot->flow ? 1 : -1, back = way < 0;
     for (const pwlnet_knot *k = spot->by_flow;; k += way) {
@@ -45,7 +34,7 @@ static double limit_flow(const pwlnet_spot *spot, double to, double tension, dou
     }
 }
 
-static double limit_tension(const pwlnet_spot *spot, double to, double budget)
+KERNEL double limit_tension(const pwlnet_spot *spot, double to, double budget)
 {
     int way = to > spot->tension ? 1 : -1, back = way < 0;
     for (const pwlnet_knot *k = spot->by_tension - back; way * (to - k->slope) > 0; k += way) {
@@ -59,7 +48,7 @@ static double limit_tension(const pwlnet_spot *spot, double to, double budget)
 }
 
 /* Returns the change in cost. */
-static double carry_flow(pwlnet_spot *spot, double to)
+KERNEL double carry_flow(pwlnet_spot *spot, double to)
 {
     const pwlnet_knot *k = spot->by_flow;
     double at = spot->flow, cost = 0;
@@ -71,7 +60,7 @@ static double carry_flow(pwlnet_spot *spot, double to)
     return cost + k->slope * (to - at);
 }
 
-static void carry_tension(pwlnet_spot *spot, double to)
+KERNEL void carry_tension(pwlnet_spot *spot, double to)
 {
     while (spot->by_tension->slope < to)
         spot->by_tension++;
@@ -80,129 +69,155 @@ static void carry_tension(pwlnet_spot *spot, double to)
     spot->tension = to;
 }
 
-/* Most arcs pass nothing, and take the short way. A direction that is not finite moves nothing. */
-KERNEL void move(const pwlnet_chords *chords, pwlnet_spot *spot, double aimed_flow, pwlnet_chord_totals *sum)
+/* Moves what passes nothing, as most do, and marks the rest. */
+KERNEL void glide(const pwlnet_chords *chords, const pwlnet_bounds *restrict bounds, pwlnet_corners *restrict corners,
+                  double *restrict flow, const double *restrict aimed_flow, tally *restrict sum, uint64_t bit,
+                  uint64_t *restrict by_flow, uint64_t *restrict by_tension)
 {
-    double shift = chords->primal_step * (aimed_flow - spot->flow), flow = spot->flow + shift;
-    double tension = spot->tension + chords->dual_step * (spot->aimed_tension - spot->tension);
-    double further = spot->flow + shift * (1 / APPROACH);
-    if ((further <= spot->by_flow->end) & (further >= spot->by_flow[-1].end)) {
-        sum->cost += spot->by_flow->slope * shift, spot->flow = flow;
-    } else if (isfinite(flow)) {
-        sum->cost += carry_flow(spot, limit_flow(spot, flow, tension, chords->most_gap));
-        sum->withheld += fabs(flow - spot->flow);
+    double primal_step = chords->primal_step, dual_step = chords->dual_step;
+    EACH_LANE {
+        double shift = primal_step * (aimed_flow[l] - flow[l]), further = flow[l] + shift * (1 / APPROACH);
+        double from = corners->tension[l], to = from + dual_step * (bounds->aimed_tension[l] - from);
+        int flow_is_free = (further <= bounds->end[l]) & (further >= bounds->start[l]);
+        int tension_is_free = (to <= bounds->above[l]) & (to >= bounds->below[l]);
+        shift = pick(flow_is_free, shift, 0);
+        flow[l] += shift, sum->cost[l] += corners->slope[l] * shift;
+        corners->tension[l] = pick(tension_is_free, to, from);
+        by_flow[l] |= bit_if(!flow_is_free, bit), by_tension[l] |= bit_if(!tension_is_free, bit);
     }
-    if ((tension <= spot->by_tension->slope) & (tension >= spot->by_tension[-1].slope))
-        spot->tension = tension;
-    else if (isfinite(tension))
-        carry_tension(spot, limit_tension(spot, tension, chords->most_gap));
+}
+
+static double aimed_tension_of(const pwlnet_chords *chords, const pwlnet_spot *spot, uint32_t j)
+{
+    double aimed = chords->bounds[j / PWLNET_LANES].aimed_tension[j % PWLNET_LANES];
+    return spot->tension + chords->dual_step * (aimed - spot->tension);
+}
+
+/* A direction that is not finite moves nothing. */
+KERNEL void move_flow(const pwlnet_chords *chords, uint32_t j, int tension_waits, pwlnet_chord_totals *sum)
+{
+    pwlnet_spot spot = pwlnet_chords_spot(chords, j);
+    double to = spot.flow + chords->primal_step * (chords->aimed_flow[j] - spot.flow);
+    double tension = pick(tension_waits, aimed_tension_of(chords, &spot, j), spot.tension);
+    if (!isfinite(to))
+        return;
+    sum->cost += carry_flow(&spot, limit_flow(&spot, to, tension, chords->most_gap));
+    pwlnet_chords_place_flow(chords, j, &spot);
+}
+
+KERNEL void move_tension(const pwlnet_chords *chords, uint32_t j)
+{
+    pwlnet_spot spot = pwlnet_chords_spot(chords, j);
+    double to = aimed_tension_of(chords, &spot, j);
+    if (!isfinite(to))
+        return;
+    carry_tension(&spot, limit_tension(&spot, to, chords->most_gap));
+    pwlnet_chords_place_tension(chords, j, &spot);
 }
 
 /* The area between the spot and the staircase of its curve, which is the arc's share of the duality gap. */
-KERNEL double gap_of(const pwlnet_spot *spot, double far)
+KERNEL double gap_of(pwlnet_spot spot, double far)
 {
-    double gap = 0, flow = spot->flow, tension = spot->tension;
-    if ((size_t)(spot->by_tension - spot->by_flow) <= 1)
-        return fabs(tension - spot->by_flow->slope) * lesser(far, fabs(spot->by_tension[-1].end - flow));
-    for (const pwlnet_knot *k = spot->by_flow; k < spot->by_tension; k++)
-        gap += (tension - k->slope) * lesser(far, k->end - larger(flow, k[-1].end));
-    for (const pwlnet_knot *k = spot->by_tension; k <= spot->by_flow; k++)
-        gap += (k->slope - tension) * lesser(far, lesser(flow, k->end) - k[-1].end);
+    double gap = 0;
+    for (const pwlnet_knot *k = spot.by_flow; k < spot.by_tension; k++)
+        gap += (spot.tension - k->slope) * lesser(far, k->end - larger(spot.flow, k[-1].end));
+    for (const pwlnet_knot *k = spot.by_tension; k <= spot.by_flow; k++)
+        gap += (k->slope - spot.tension) * lesser(far, lesser(spot.flow, k->end) - k[-1].end);
     return gap;
-}
-
-KERNEL int is_negative(double value)
-{
-    uint64_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    return (int)(bits >> 63);
-}
-
-KERNEL void look_up(batch *restrict arcs, int l, const pwlnet_spot *spot)
-{
-    static const double SIDE[] = {-1, 1}, TRUTH[] = {0, 1};
-    const pwlnet_knot *interval = spot->by_flow, *above = spot->by_tension;
-    double flow = spot->flow, tension = spot->tension;
-    /* Signs rather than comparisons, which the compiler would turn into branches that cannot be predicted. */
-    int right = is_negative((interval->end - flow) - (flow - interval[-1].end));
-    int low = !is_negative((above->slope - tension) - (tension - above[-1].slope));
-    const pwlnet_knot *after = interval + right, *level = above - low;
-    arcs->flow[l] = flow, arcs->tension[l] = tension, arcs->aimed_tension[l] = spot->aimed_tension;
-    arcs->slope[l] = interval->slope, arcs->flow_offset[l] = flow - after[-1].end;
-    arcs->flow_width[l] = interval->end - interval[-1].end, arcs->flow_jump[l] = after->slope - after[-1].slope;
-    arcs->breakpoint[l] = above[-1].end, arcs->tension_offset[l] = tension - level->slope;
-    arcs->tension_width[l] = level->end - level[-1].end, arcs->tension_jump[l] = above->slope - above[-1].slope;
-    arcs->flow_side[l] = SIDE[right], arcs->tension_side[l] = SIDE[low];
-    arcs->shared[l] = TRUTH[(after == above) & (level == interval)];
 }
 
 /* Each corner is rounded off by X T = mu (1 - X / a - T / p), where X and T are the distances from its
  * breakpoint and its slope, and a and p are half its width and half its jump. The chord joins the
- * points of that curve with the arc's flow and with its tension. */
-KERNEL void draw(const pwlnet_chords *chords, batch *restrict arcs, int count, tally *restrict sum)
+ * points of that curve with the arc's flow and with its tension. The flow's corner is the one nearest to it along
+ * its interval, and the tension's the one nearest to it along its jump. Arcs whose gap is more than a rectangle
+ * are marked. */
+KERNEL void draw(const pwlnet_chords *chords, pwlnet_bounds *restrict bounds, const pwlnet_corners *restrict corners,
+                 const double *restrict flows, const double *restrict aimed_tension, double *restrict weights,
+                 double *restrict aimed_flow, tally *restrict sum, uint64_t bit, uint64_t *restrict stepped)
 {
-    static const lanes PLACE = {0, 1, 2, 3, 4, 5, 6, 7};
-    double mu = chords->mu, widest = 2 * chords->far, most_weight = chords->most_weight, live = count;
+    double mu = chords->mu, far = chords->far, most_weight = chords->most_weight;
     EACH_LANE {
-        double x = fabs(arcs->flow_offset[l]), t = fabs(arcs->tension_offset[l]);
-        double x_over_a = 2 / arcs->flow_width[l], x_over_p = 2 / arcs->flow_jump[l];
-        double t_over_a = 2 / lesser(arcs->tension_width[l], widest), t_over_p = 2 / arcs->tension_jump[l];
+        double flow = flows[l], start = bounds->start[l], end = bounds->end[l], slope = corners->slope[l];
+        double tension = corners->tension[l], below = bounds->below[l], above = bounds->above[l];
+        double width_below = corners->width_below[l], width_above = corners->width_above[l];
+        double breakpoint = corners->breakpoint[l];
+        double slope_before = corners->slope_before[l], slope_after = corners->slope_after[l];
+        int right = end - flow < flow - start, low = tension - below <= above - tension;
+        double corner = right ? end : start, level = low ? below : above;
+        double x = fabs(flow - corner), t = fabs(tension - level);
+        double x_over_a = 2 / (end - start), x_over_p = 2 / fabs((right ? slope_after : slope_before) - slope);
+        double t_over_a = 2 / lesser(low ? width_below : width_above, 2 * far), t_over_p = 2 / (above - below);
         double wide = x + mu * x_over_p, tall = t + mu * t_over_a;
         double t_of_x = mu * (1 - x * x_over_a) / wide, x_of_t = mu * (1 - t * t_over_p) / tall;
-        double tension = arcs->slope[l] + arcs->flow_side[l] * t_of_x;
-        double flow = arcs->breakpoint[l] - arcs->tension_side[l] * x_of_t;
-        double rise = fabs(arcs->flow[l] - flow) + TANGENT * wide;
-        double run = fabs(tension - arcs->tension[l]) + TANGENT * (t_of_x + mu * x_over_a);
-        double weight = lesser((arcs->shared[l] != 0 ? wide : rise) / (arcs->shared[l] != 0 ? tall : run), most_weight);
-        arcs->weight[l] = weight;
-        arcs->aimed_flow[l] = arcs->flow[l] + weight * (arcs->aimed_tension[l] - tension);
+        double tension_of_flow = slope + (right ? t_of_x : -t_of_x);
+        double flow_of_tension = breakpoint + (low ? -x_of_t : x_of_t);
+        double rise = fabs(flow - flow_of_tension) + TANGENT * wide;
+        double run = fabs(tension_of_flow - tension) + TANGENT * (t_of_x + mu * x_over_a);
+        int shared = (corner == breakpoint) & (level == slope);
+        double weight = weights[l] = lesser((shared ? wide : rise) / (shared ? tall : run), most_weight);
+        bounds->aimed_tension[l] = aimed_tension[l];
+        aimed_flow[l] = flow + weight * (aimed_tension[l] - tension_of_flow);
 
-        double along = x * larger(x_over_a, 1), up = t * larger(t_over_p, 1), counts = PLACE[l] < live ? 1 : 0;
-        sum->undecided[l] += larger(along, up) < DECIDED * lesser(along, up) ? counts : 0;
-        sum->magnitude[l] += counts * fabs(arcs->flow[l] * arcs->slope[l]);
-        sum->largest_flow[l] = larger(fabs(arcs->flow[l]), sum->largest_flow[l]);
-        sum->dual_infeasibility[l] = larger(fabs(arcs->aimed_tension[l] - arcs->tension[l]),
-                                            sum->dual_infeasibility[l]);
+        int beside = (below == slope) | (above == slope);
+        sum->gap[l] += pick(beside, fabs(tension - slope) * lesser(far, fabs(breakpoint - flow)), 0);
+        stepped[l] |= bit_if(!beside, bit);
+        double along = x * larger(x_over_a, 1), up = t * larger(t_over_p, 1);
+        sum->undecided[l] += pick(larger(along, up) < DECIDED * lesser(along, up), 1, 0);
+        sum->sloped[l] += pick(along > DECIDED * up, 1, 0);
+        sum->magnitude[l] += fabs(flow * slope);
+        sum->largest_flow[l] = larger(fabs(flow), sum->largest_flow[l]);
+        sum->dual_infeasibility[l] = larger(fabs(aimed_tension[l] - tension), sum->dual_infeasibility[l]);
     }
 }
 
 static void merge(pwlnet_chord_totals *into, pwlnet_chord_totals more)
 {
     into->gap += more.gap, into->cost += more.cost, into->magnitude += more.magnitude;
-    into->withheld += more.withheld, into->undecided += more.undecided;
+    into->undecided += more.undecided, into->sloped += more.sloped;
     into->largest_flow = larger(more.largest_flow, into->largest_flow);
     into->dual_infeasibility = larger(more.dual_infeasibility, into->dual_infeasibility);
 }
 
+KERNEL void move_run(const pwlnet_chords *chords, int32_t first, int count, tally *sum, pwlnet_chord_totals *totals)
+{
+    pwlnet_marks flow_marks = {0}, tension_marks = {0};
+    for (int k = 0, j = first; k < count; k += PWLNET_LANES, j += PWLNET_LANES)
+        glide(chords, &chords->bounds[j / PWLNET_LANES], &chords->corners[j / PWLNET_LANES], chords->flow + j,
+              chords->aimed_flow + j, sum, (uint64_t)1 << k, flow_marks, tension_marks);
+    uint64_t by_flow = pwlnet_marked(flow_marks), by_tension = pwlnet_marked(tension_marks);
+    pwlnet_chords_fetch(chords, first, by_flow | by_tension);
+    for (; by_flow; by_flow &= by_flow - 1)
+        move_flow(chords, (uint32_t)(first + LOWEST_BIT(by_flow)), by_tension >> LOWEST_BIT(by_flow) & 1, totals);
+    for (; by_tension; by_tension &= by_tension - 1)
+        move_tension(chords, (uint32_t)(first + LOWEST_BIT(by_tension)));
+}
+
 KERNEL void advance_part(pwlnet_chords *chords, int part)
 {
-    const int32_t *tail = chords->tail, *head = chords->head;
     pwlnet_chord_totals totals = {.cost = chords->part_totals[part].cost};
-    batch arcs[BATCHES];
     tally sum;
     memset(&sum, 0, sizeof sum);
     int32_t first = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1);
     for (int count; first < stop; first += count) {
-        pwlnet_spot *spot = chords->spot + first;
-        count = stop - first < BATCHES * PWLNET_LANES ? stop - first : BATCHES * PWLNET_LANES;
-        for (int k = 0; k < count; k++) {
-            pwlnet_chords_look_ahead(chords, first + k, stop);
-            move(chords, &spot[k], chords->aimed_flow[first + k], &totals);
-            totals.gap += gap_of(&spot[k], chords->far);
+        pwlnet_marks marks = {0};
+        double tension[PWLNET_RUN];
+        count = stop - first < PWLNET_RUN ? stop - first : PWLNET_RUN;
+        pwlnet_chords_tensions(chords, chords->potential, first, count, tension);
+        move_run(chords, first, count, &sum, &totals);
+        for (int k = 0, j = first; k < count; k += PWLNET_LANES, j += PWLNET_LANES) {
+            if (stop - j > PWLNET_RUN) {
+                fetch_lanes(&chords->bounds[(j + PWLNET_RUN) / PWLNET_LANES], sizeof(pwlnet_bounds));
+                fetch_lanes(&chords->corners[(j + PWLNET_RUN) / PWLNET_LANES], sizeof(pwlnet_corners));
+                PREFETCH(&chords->bookmark[j + PWLNET_RUN]);
+            }
+            draw(chords, &chords->bounds[j / PWLNET_LANES], &chords->corners[j / PWLNET_LANES], chords->flow + j,
+                 tension + k, chords->weight + j, chords->aimed_flow + j, &sum, (uint64_t)1 << k, marks);
         }
-        for (int k = 0; k < count; k++)
-            spot[k].aimed_tension = chords->potential[head[first + k]] - chords->potential[tail[first + k]];
-        for (int b = 0, left = count; left > 0; b++, left -= PWLNET_LANES)
-            EACH_LANE look_up(&arcs[b], l, &spot[b * PWLNET_LANES + (l < left ? l : 0)]);
-        for (int b = 0, left = count; left > 0; b++, left -= PWLNET_LANES)
-            draw(chords, &arcs[b], left, &sum);
-        for (int b = 0, left = count, at = first; left > 0; b++, left -= PWLNET_LANES, at += PWLNET_LANES) {
-            store_lanes(chords->weight + at, arcs[b].weight, left);
-            store_lanes(chords->aimed_flow + at, arcs[b].aimed_flow, left);
-        }
+        for (uint64_t stepped = pwlnet_marked(marks); stepped; stepped &= stepped - 1)
+            totals.gap += gap_of(pwlnet_chords_spot(chords, (uint32_t)(first + LOWEST_BIT(stepped))), chords->far);
     }
-    EACH_LANE merge(&totals, (pwlnet_chord_totals){0, 0, sum.magnitude[l], 0, sum.undecided[l], sum.largest_flow[l],
-                                                   sum.dual_infeasibility[l]});
+    EACH_LANE merge(&totals, (pwlnet_chord_totals){sum.gap[l], sum.cost[l], sum.magnitude[l], sum.undecided[l],
+                                                   sum.sloped[l], sum.largest_flow[l], sum.dual_infeasibility[l]});
     chords->part_totals[part] = totals;
 }
 

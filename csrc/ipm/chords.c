@@ -7,9 +7,11 @@
 
 enum {
     THREADED_ARCS = 2000,
+    AHEAD = 24,             /* arcs */
+    IDLE_KNOTS = 3,         /* the curve of the arcs that pad the last block */
     CACHED_NODES = 1 << 15, /* the vectors of so many nodes stay in the cache in any order */
-    BAND_BITS = 16,         /* a band of 2^this nodes does so too, beside a stream of others */
-    PAGE_BITS = 8           /* and that stream need only be in order from one run of 2^this nodes to the next */
+    BAND_BITS = 15,         /* and a band of 2^this does so beside a stream of others */
+    PAGE_BITS = 8           /* that stream need only be in order from one run of 2^this nodes to the next */
 };
 /* The start keeps this far from a bound, in flow units, and from the slope of an endless interval, in slope units. */
 static const double FLOW_MARGIN = 0.6, TENSION_MARGIN = 0.7;
@@ -81,12 +83,28 @@ static pwlnet_spot first_spot(const pwlnet_knot *first, const pwlnet_knot *last,
     double least = first[-1].end > -PWLNET_BEYOND ? -PWLNET_BEYOND : first->slope;
     double most = last->end < PWLNET_BEYOND ? PWLNET_BEYOND : last->slope;
     pwlnet_spot spot = {nearest_zero(first[-1].end, last->end, load * FLOW_MARGIN),
-                        nearest_zero(least, most, TENSION_MARGIN), 0, first, first};
+                        nearest_zero(least, most, TENSION_MARGIN), first, first};
     while (spot.by_flow->end < spot.flow)
         spot.by_flow++;
     while (spot.by_tension->slope < spot.tension)
         spot.by_tension++;
     return spot;
+}
+
+static void start_arc(const pwlnet_chords *chords, int32_t j, pwlnet_spot spot)
+{
+    pwlnet_chords_place_flow(chords, (uint32_t)j, &spot), pwlnet_chords_place_tension(chords, (uint32_t)j, &spot);
+    chords->aimed_flow[j] = spot.flow, chords->bounds[j / PWLNET_LANES].aimed_tension[j % PWLNET_LANES] = 0;
+}
+
+/* An idle arc sits in the middle of a free interval, where it stays and adds to no total. */
+static void pad(pwlnet_chords *chords, int32_t padded)
+{
+    pwlnet_knot *knot = chords->knots + 1;
+    knot[-1] = (pwlnet_knot){-PWLNET_BEYOND, -1}, knot[0] = (pwlnet_knot){0, 1};
+    knot[1] = (pwlnet_knot){PWLNET_BEYOND, 2 * PWLNET_BEYOND};
+    for (int32_t j = chords->model->arcs; j < padded; j++)
+        start_arc(chords, j, (pwlnet_spot){0, 0, knot, knot + 1}), chords->weight[j] = 1;
 }
 
 static void start_part(void *context, int part)
@@ -98,14 +116,14 @@ static void start_part(void *context, int part)
     int32_t first = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1);
     for (int32_t j = first; j < stop; j++) {
         const pwlnet_curve *curve = &curves[chords->origin[j]];
-        if (stop - j > PWLNET_AHEAD) {
-            const pwlnet_curve *soon = &curves[chords->origin[j + PWLNET_AHEAD / 2]];
-            PREFETCH(&curves[chords->origin[j + PWLNET_AHEAD]]), PREFETCH(soon->slopes), PREFETCH(soon->ends);
+        if (stop - j > AHEAD) {
+            const pwlnet_curve *soon = &curves[chords->origin[j + AHEAD / 2]];
+            PREFETCH(&curves[chords->origin[j + AHEAD]]), PREFETCH(soon->slopes), PREFETCH(soon->ends);
         }
         lay_out(knot, curve, &chords->units);
-        chords->spot[j] = first_spot(knot, knot + curve->count - 1, load);
-        chords->aimed_flow[j] = chords->spot[j].flow;
-        cost += pwlnet_curve_cost(curve, chords->spot[j].flow * chords->units.flow);
+        pwlnet_spot spot = first_spot(knot, knot + curve->count - 1, load);
+        start_arc(chords, j, spot);
+        cost += pwlnet_curve_cost(curve, spot.flow * chords->units.flow);
         knot += curve->count + 2;
     }
     chords->part_totals[part].cost = cost / chords->units.flow / chords->units.slope;
@@ -119,10 +137,14 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
     chords->threads = model->arcs >= THREADED_ARCS ? threads : 1;
     chords->vectorised = !portable && HAS_AVX2;
     pwlnet_units_init(&chords->units, model, arena);
-    chords->knots = PWLNET_TAKE(arena, pwlnet_knot, model->intervals + 2 * (int64_t)model->arcs);
-    chords->spot = PWLNET_TAKE(arena, pwlnet_spot, model->arcs);
-    chords->aimed_flow = PWLNET_TAKE(arena, double, model->arcs);
-    chords->weight = PWLNET_TAKE(arena, double, model->arcs);
+    chords->knots = PWLNET_TAKE(arena, pwlnet_knot, model->intervals + 2 * (int64_t)model->arcs + IDLE_KNOTS);
+    int32_t padded = (model->arcs + PWLNET_LANES - 1) / PWLNET_LANES * PWLNET_LANES;
+    chords->bounds = PWLNET_TAKE(arena, pwlnet_bounds, padded / PWLNET_LANES);
+    chords->corners = PWLNET_TAKE(arena, pwlnet_corners, padded / PWLNET_LANES);
+    chords->bookmark = PWLNET_TAKE(arena, pwlnet_bookmark, padded);
+    chords->flow = PWLNET_TAKE(arena, double, padded);
+    chords->aimed_flow = PWLNET_TAKE(arena, double, padded);
+    chords->weight = PWLNET_TAKE(arena, double, padded);
     chords->potential = PWLNET_ZEROS(arena, double, model->nodes);
     chords->step = PWLNET_TAKE(arena, double, model->nodes);
     chords->origin = PWLNET_TAKE(arena, int32_t, model->arcs);
@@ -131,7 +153,8 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
     if (arena->failed)
         return;
     chords->mu = FIRST_MU * load_of(chords);
-    int64_t knots = 0;
+    pad(chords, padded);
+    int64_t knots = IDLE_KNOTS;
     for (int32_t j = 0, part = 0; part < PWLNET_CHORD_PARTS; part++) {
         chords->first_knot[part] = knots;
         for (int32_t stop = pwlnet_chords_first_arc(chords, part + 1); j < stop; j++)
@@ -143,7 +166,7 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
 void pwlnet_chords_export(const pwlnet_chords *chords, double *flow, double *potential)
 {
     for (int32_t j = 0; j < chords->model->arcs; j++)
-        flow[chords->origin[j]] = chords->spot[j].flow * chords->units.flow;
+        flow[chords->origin[j]] = chords->flow[j] * chords->units.flow;
     for (int32_t v = 0; v < chords->model->nodes; v++)
         potential[v] = chords->potential[v] * chords->units.slope;
 }

@@ -3,11 +3,14 @@
 #ifndef PWLNET_CHORDS_H
 #define PWLNET_CHORDS_H
 
-#include "hints.h"
 #include "kernel.h"
 #include "units.h"
 
-enum { PWLNET_CHORD_PARTS = 16, PWLNET_STEP_BINS = 32, PWLNET_AHEAD = 24 };
+enum {
+    PWLNET_CHORD_PARTS = 16,
+    PWLNET_STEP_BINS = 32,
+    PWLNET_RUN = 64 /* arcs looked over together, one bit each, before those that pass anything are taken up */
+};
 
 /* An infinite end or slope is merely this far off, so that no formula meets inf - inf. */
 #define PWLNET_BEYOND 1e100
@@ -22,10 +25,27 @@ typedef struct {
 typedef struct {
     double flow;                   /* within the bounds */
     double tension;                /* its own; it differs from the potentials' after being held back */
-    double aimed_tension;          /* the potentials' */
     const pwlnet_knot *by_flow;    /* by_flow[-1].end <= flow <= by_flow->end */
     const pwlnet_knot *by_tension; /* by_tension[-1].slope <= tension <= by_tension->slope */
 } pwlnet_spot;
+
+/* The spots of a block of PWLNET_LANES arcs, with copies of all that is near them, so that only an arc that
+ * passes something has to visit its knots. A step is measured against the first half alone. */
+typedef struct {
+    lanes aimed_tension; /* the potentials' */
+    lanes start, end;    /* of the flow's interval */
+    lanes below, above;  /* the slopes round the tension */
+} pwlnet_bounds;
+
+typedef struct {
+    lanes tension;
+    lanes slope, slope_before, slope_after;     /* of the flow's interval, and of its neighbours */
+    lanes breakpoint, width_below, width_above; /* where the slopes round the tension meet, and their intervals */
+} pwlnet_corners;
+
+typedef struct {
+    uint32_t by_flow, by_tension; /* places among the knots */
+} pwlnet_bookmark;
 
 /* What passing breakpoints adds to the gap. Bin b holds those passed between the step lengths
  * (b / BINS)^2 and ((b + 1) / BINS)^2, which cost rate * step - credit from there on. */
@@ -37,8 +57,8 @@ typedef struct {
 typedef struct {
     double gap;             /* the areas between each arc's spot and its curve */
     double cost, magnitude; /* the objective, and the sum of |flow * slope| */
-    double withheld;        /* flow that arcs were held back from */
     double undecided;       /* arcs that are plainly neither on a breakpoint nor on a slope */
+    double sloped;          /* arcs that are plainly on a slope */
     double largest_flow, dual_infeasibility;
 } pwlnet_chord_totals;
 
@@ -51,8 +71,12 @@ typedef struct {
     int32_t *origin, *tail, *head;
     pwlnet_knot *knots;                     /* [intervals + 2 arcs] */
     int64_t first_knot[PWLNET_CHORD_PARTS]; /* of each part of the arcs */
-    pwlnet_spot *spot;                      /* [arcs] */
-    /* [arcs] The chord: an arc's flow would be aimed_flow + weight * (change of the potentials' tension). */
+    /* Idle arcs pad the next six to whole blocks. */
+    pwlnet_bounds *bounds;
+    pwlnet_corners *corners;
+    pwlnet_bookmark *bookmark;
+    double *flow;
+    /* The chord: an arc's flow would be aimed_flow + weight * (change of the potentials' tension). */
     double *aimed_flow, *weight;
     double *potential, *step; /* [nodes] */
 
@@ -79,20 +103,73 @@ void pwlnet_chords_measure(pwlnet_chords *chords, double allowance);
 /* advance.c. Moves each arc towards its aim, draws its chord for the present potentials, and sets `totals`. */
 void pwlnet_chords_advance(pwlnet_chords *chords);
 
-/* Asks for the memory that a sweep now at arc j will soon need. */
-KERNEL void pwlnet_chords_look_ahead(const pwlnet_chords *chords, int32_t j, int32_t stop)
-{
-    if (stop - j > 2 * PWLNET_AHEAD) {
-        PREFETCH(&chords->spot[j + 2 * PWLNET_AHEAD]);
-        PREFETCH(chords->spot[j + PWLNET_AHEAD].by_flow - 1);
-        PREFETCH(chords->spot[j + PWLNET_AHEAD].by_flow + 1);
-        PREFETCH(chords->spot[j + PWLNET_AHEAD].by_tension);
-    }
-}
-
 static inline int32_t pwlnet_chords_first_arc(const pwlnet_chords *chords, int part)
 {
-    return (int32_t)((int64_t)chords->model->arcs * part / PWLNET_CHORD_PARTS);
+    int64_t blocks = (chords->model->arcs + PWLNET_LANES - 1) / PWLNET_LANES;
+    int64_t arc = blocks * part / PWLNET_CHORD_PARTS * PWLNET_LANES;
+    return arc < chords->model->arcs ? (int32_t)arc : chords->model->arcs;
+}
+
+KERNEL pwlnet_spot pwlnet_chords_spot(const pwlnet_chords *chords, uint32_t j)
+{
+    return (pwlnet_spot){chords->flow[j], chords->corners[j / PWLNET_LANES].tension[j % PWLNET_LANES],
+                         chords->knots + chords->bookmark[j].by_flow, chords->knots + chords->bookmark[j].by_tension};
+}
+
+KERNEL void pwlnet_chords_place_flow(const pwlnet_chords *chords, uint32_t j, const pwlnet_spot *spot)
+{
+    pwlnet_bounds *bounds = &chords->bounds[j / PWLNET_LANES];
+    pwlnet_corners *corners = &chords->corners[j / PWLNET_LANES];
+    const pwlnet_knot *k = spot->by_flow;
+    uint32_t l = j % PWLNET_LANES;
+    chords->flow[j] = spot->flow, chords->bookmark[j].by_flow = (uint32_t)(k - chords->knots);
+    bounds->start[l] = k[-1].end, bounds->end[l] = k->end;
+    corners->slope_before[l] = k[-1].slope, corners->slope[l] = k->slope, corners->slope_after[l] = k[1].slope;
+}
+
+KERNEL void pwlnet_chords_place_tension(const pwlnet_chords *chords, uint32_t j, const pwlnet_spot *spot)
+{
+    pwlnet_bounds *bounds = &chords->bounds[j / PWLNET_LANES];
+    pwlnet_corners *corners = &chords->corners[j / PWLNET_LANES];
+    const pwlnet_knot *k = spot->by_tension;
+    uint32_t l = j % PWLNET_LANES;
+    corners->tension[l] = spot->tension, chords->bookmark[j].by_tension = (uint32_t)(k - chords->knots);
+    bounds->below[l] = k[-1].slope, bounds->above[l] = k->slope, corners->breakpoint[l] = k[-1].end;
+    corners->width_below[l] = k[-1].slope > -PWLNET_BEYOND ? k[-1].end - k[-2].end : PWLNET_BEYOND;
+    corners->width_above[l] = k->end - k[-1].end;
+}
+
+/* The differences of `potential` along the arcs of a run, padded to whole blocks. */
+KERNEL void pwlnet_chords_tensions(const pwlnet_chords *chords, const double *potential, int32_t first, int count,
+                                   double *restrict tension)
+{
+    const int32_t *tail = chords->tail + first, *head = chords->head + first;
+    for (int k = 0; k < count; k++)
+        tension[k] = potential[head[k]] - potential[tail[k]];
+    for (int k = count; k % PWLNET_LANES; k++)
+        tension[k] = 0;
+}
+
+/* Bit sets of the arcs of a run, gathered lane by lane. */
+typedef uint64_t pwlnet_marks[PWLNET_LANES];
+
+KERNEL uint64_t pwlnet_marked(const pwlnet_marks marks)
+{
+    uint64_t bits = 0;
+    for (int l = 0; l < PWLNET_LANES; l++)
+        bits |= marks[l] << l;
+    return bits;
+}
+
+/* Asks for the knots of the marked arcs of the run from `first` on. */
+KERNEL void pwlnet_chords_fetch(const pwlnet_chords *chords, int32_t first, uint64_t marked)
+{
+    for (; marked; marked &= marked - 1) {
+        uint32_t j = (uint32_t)(first + LOWEST_BIT(marked));
+        const pwlnet_knot *knot = chords->knots + chords->bookmark[j].by_flow;
+        PREFETCH(knot - 1), PREFETCH(knot + 2);
+        PREFETCH(&chords->flow[j]), PREFETCH(chords->corners[j / PWLNET_LANES].tension);
+    }
 }
 
 #endif

@@ -40,11 +40,11 @@ static int64_t form_blocks(pwlnet_iterate *point, pwlnet_arena *arena, pwlnet_ar
     return rows;
 }
 
-/* Puts an interval on the central path of zero potentials, but no further than point->reach from
+/* Puts an interval on the central path of zero potentials, but no further than the reach from
  * its flow nearest 0. Returns how far from that flow it lies. */
 static double centre(const pwlnet_iterate *point, pwlnet_row *row, int lane, double from, double to, double slope)
 {
-    double mu = point->mu, reach = point->reach, rest = pwlnet_clip(0, from, to);
+    double mu = point->mu, reach = point->units.reach, rest = pwlnet_clip(0, from, to);
     double width = pwlnet_clip(to - from, 0, REMOTE), pull = fabs(slope) * width;
     double near = 2 * mu * width / (pull + 2 * mu + sqrt(pull * pull + 4 * mu * mu));
     double x = slope > 0 ? near : width - near, s = slope > 0 ? width - near : near;
@@ -100,8 +100,7 @@ void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int t
     point->head = PWLNET_TAKE(arena, int32_t, model->arcs);
     point->potential = PWLNET_ZEROS(arena, double, model->nodes);
     pwlnet_units_init(&point->units, model, arena);
-    point->reach = fmax(PWLNET_LEAST_REACH, point->units.largest_supply);
-    point->mu = FIRST_MU * point->reach;
+    point->mu = FIRST_MU * point->units.reach;
     int64_t rows = arena->failed ? 0 : form_blocks(point, arena, &scratch);
     arena->failed |= scratch.failed;
     pwlnet_arena_free(&scratch);

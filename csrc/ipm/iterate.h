@@ -44,7 +44,6 @@ typedef struct {
     int32_t nodes, arcs, blocks;
     int threads, vectorised;
     pwlnet_units units;
-    double reach;                 /* the size of flow to expect */
     double pairs;                 /* of a variable and its dual */
     pwlnet_block *block;          /* [blocks] */
     int32_t part[PWLNET_PARTS + 1]; /* each thread's share begins at one of these blocks */

@@ -5,11 +5,9 @@
 
 #include <string.h>
 
-#if defined(__GNUC__)
-#define KERNEL static inline __attribute__((always_inline))
-#else
-#define KERNEL static inline
-#endif
+#include "hints.h"
+
+#define KERNEL ALWAYS_INLINE
 
 #if defined(__GNUC__) && defined(__x86_64__)
 #define FOR_AVX2 __attribute__((target("avx2")))
@@ -30,6 +28,25 @@ typedef double lanes[PWLNET_LANES];
 
 KERNEL double larger(double a, double b) { return a > b ? a : b; }
 KERNEL double lesser(double a, double b) { return a < b ? a : b; }
+
+/* Choices in bits, where plain ones would become branches. */
+KERNEL uint64_t bit_if(int condition, uint64_t bit) { return bit & (0 - (uint64_t)condition); }
+
+KERNEL double pick(int first, double a, double b)
+{
+    uint64_t of_a, of_b, mask = bit_if(first, UINT64_MAX);
+    memcpy(&of_a, &a, sizeof a), memcpy(&of_b, &b, sizeof b);
+    of_a = (of_a & mask) | (of_b & ~mask);
+    memcpy(&a, &of_a, sizeof a);
+    return a;
+}
+
+/* The processor's own prefetching loses track of a sweep that stops for single arcs. */
+KERNEL void fetch_lanes(const void *from, size_t bytes)
+{
+    for (size_t at = 0; at < bytes; at += sizeof(lanes))
+        PREFETCH((const char *)from + at);
+}
 
 /* Stores the first `count` lanes, or all. */
 KERNEL void store_lanes(double *restrict to, const double *restrict from, int count)

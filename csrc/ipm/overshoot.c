@@ -9,7 +9,6 @@
  * width of its interval, up to this many units: an arc is held back from dearer ones. */
 static const double DEAREST = 1;
 static const double GROUP_REACH = 2; /* of the distance to the first corner of a group */
-enum { RUN = 32 }; /* arcs looked over before those that pass anything are taken up */
 
 /* Corners that a move passes one after the other, and that share a bin. */
 typedef struct {
@@ -17,7 +16,7 @@ typedef struct {
     double reach;         /* the furthest that the next may lie */
 } group;
 
-static void enter(pwlnet_overshoot *overshoot, group corners, double move)
+KERNEL void enter(pwlnet_overshoot *overshoot, group corners, double move)
 {
     if (!(corners.price > 0))
         return;
@@ -26,7 +25,7 @@ static void enter(pwlnet_overshoot *overshoot, group corners, double move)
 }
 
 /* A move of length `move` meets a corner after `distance`. */
-static inline void meet(pwlnet_overshoot *overshoot, group *corners, double distance, double move, double price)
+KERNEL void meet(pwlnet_overshoot *overshoot, group *corners, double distance, double move, double price)
 {
     if (distance > corners->reach) {
         enter(overshoot, *corners, move);
@@ -36,7 +35,7 @@ static inline void meet(pwlnet_overshoot *overshoot, group *corners, double dist
     corners->price += price, corners->moment += price * distance;
 }
 
-static void note_breakpoints(pwlnet_overshoot *overshoot, const pwlnet_spot *spot, double to)
+KERNEL void note_breakpoints(pwlnet_overshoot *overshoot, const pwlnet_spot *spot, double to)
 {
     double from = spot->flow, move = fabs(to - from);
     group corners = {0, 0, 0};
@@ -47,9 +46,9 @@ static void note_breakpoints(pwlnet_overshoot *overshoot, const pwlnet_spot *spo
     enter(overshoot, corners, move);
 }
 
-static void note_slopes(pwlnet_overshoot *overshoot, const pwlnet_spot *spot)
+KERNEL void note_slopes(pwlnet_overshoot *overshoot, const pwlnet_spot *spot, double to)
 {
-    double from = spot->tension, to = spot->aimed_tension, move = fabs(to - from);
+    double from = spot->tension, move = fabs(to - from);
     group corners = {0, 0, 0};
     for (const pwlnet_knot *k = spot->by_tension; k->slope < lesser(to, PWLNET_BEYOND); k++)
         meet(overshoot, &corners, k->slope - from, move, k->end - k[-1].end);
@@ -58,34 +57,53 @@ static void note_slopes(pwlnet_overshoot *overshoot, const pwlnet_spot *spot)
     enter(overshoot, corners, move);
 }
 
-static void measure_part(void *context, int part)
+/* Adds the change of tension to a block's aims, and marks the arcs that would pass a breakpoint or a slope. */
+KERNEL void aim(pwlnet_bounds *restrict bounds, double *restrict aimed_flow, const double *restrict weight,
+                const double *restrict change, uint64_t bit, uint64_t *restrict by_flow, uint64_t *restrict by_tension)
 {
-    pwlnet_chords *chords = context;
-    const int32_t *tail = chords->tail, *head = chords->head;
-    const double *step = chords->step, *weight = chords->weight;
-    double *aimed_flow = chords->aimed_flow;
+    EACH_LANE {
+        double flow = aimed_flow[l] += weight[l] * change[l], tension = bounds->aimed_tension[l] += change[l];
+        by_flow[l] |= bit_if((flow > bounds->end[l]) | (flow < bounds->start[l]), bit);
+        by_tension[l] |= bit_if((tension > bounds->above[l]) | (tension < bounds->below[l]), bit);
+    }
+}
+
+KERNEL void measure_part(pwlnet_chords *chords, int part)
+{
     pwlnet_overshoot primal = {{0}, {0}}, dual = {{0}, {0}};
     int32_t first = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1);
     for (int count; first < stop; first += count) {
-        uint32_t by_flow = 0, by_tension = 0; /* a bit for each arc that passes something */
-        count = stop - first < RUN ? stop - first : RUN;
-        for (int32_t j = first; j < first + count; j++) {
-            pwlnet_spot *spot = &chords->spot[j];
-            pwlnet_chords_look_ahead(chords, j, stop);
-            double change = step[head[j]] - step[tail[j]];
-            double flow = aimed_flow[j] += weight[j] * change, tension = spot->aimed_tension += change;
-            by_flow |= (uint32_t)((flow > spot->by_flow->end) | (flow < spot->by_flow[-1].end)) << (j - first);
-            by_tension |= (uint32_t)((tension > spot->by_tension->slope) | (tension < spot->by_tension[-1].slope))
-                          << (j - first);
+        pwlnet_bounds *bounds = chords->bounds + first / PWLNET_LANES;
+        pwlnet_marks flow_marks = {0}, tension_marks = {0};
+        double change[PWLNET_RUN];
+        count = stop - first < PWLNET_RUN ? stop - first : PWLNET_RUN;
+        pwlnet_chords_tensions(chords, chords->step, first, count, change);
+        for (int k = 0; k < count; k += PWLNET_LANES) {
+            if (stop - first - k > PWLNET_RUN) {
+                fetch_lanes(&bounds[(k + PWLNET_RUN) / PWLNET_LANES], sizeof *bounds);
+                PREFETCH(&chords->bookmark[first + k + PWLNET_RUN]);
+            }
+            aim(&bounds[k / PWLNET_LANES], chords->aimed_flow + first + k, chords->weight + first + k, change + k,
+                (uint64_t)1 << k, flow_marks, tension_marks);
         }
-        for (; by_flow; by_flow &= by_flow - 1)
-            note_breakpoints(&primal, &chords->spot[first + LOWEST_BIT(by_flow)],
-                             aimed_flow[first + LOWEST_BIT(by_flow)]);
-        for (; by_tension; by_tension &= by_tension - 1)
-            note_slopes(&dual, &chords->spot[first + LOWEST_BIT(by_tension)]);
+        uint64_t by_flow = pwlnet_marked(flow_marks), by_tension = pwlnet_marked(tension_marks);
+        pwlnet_chords_fetch(chords, first, by_flow | by_tension);
+        for (; by_flow; by_flow &= by_flow - 1) {
+            int32_t j = first + LOWEST_BIT(by_flow);
+            pwlnet_spot spot = pwlnet_chords_spot(chords, (uint32_t)j);
+            note_breakpoints(&primal, &spot, chords->aimed_flow[j]);
+        }
+        for (; by_tension; by_tension &= by_tension - 1) {
+            int k = LOWEST_BIT(by_tension);
+            pwlnet_spot spot = pwlnet_chords_spot(chords, (uint32_t)(first + k));
+            note_slopes(&dual, &spot, bounds[k / PWLNET_LANES].aimed_tension[k % PWLNET_LANES]);
+        }
     }
     chords->primal_overshoot[part] = primal, chords->dual_overshoot[part] = dual;
 }
+
+static void measure_portable(void *chords, int part) { measure_part(chords, part); }
+FOR_AVX2 static void measure_avx2(void *chords, int part) { measure_part(chords, part); }
 
 static double longest_step(const pwlnet_overshoot *parts, double allowance)
 {
@@ -103,7 +121,8 @@ static double longest_step(const pwlnet_overshoot *parts, double allowance)
 
 void pwlnet_chords_measure(pwlnet_chords *chords, double allowance)
 {
-    pwlnet_parallel_run(chords->threads, PWLNET_CHORD_PARTS, measure_part, chords);
+    pwlnet_job job = chords->vectorised ? measure_avx2 : measure_portable;
+    pwlnet_parallel_run(chords->threads, PWLNET_CHORD_PARTS, job, chords);
     chords->primal_step = longest_step(chords->primal_overshoot, allowance);
     chords->dual_step = longest_step(chords->dual_overshoot, allowance);
 }

@@ -6,6 +6,7 @@
 #include "union_find.h"
 
 enum { SAMPLES = 2000 };
+static const double LEAST_REACH = 4;
 /* Values this many times the geometric mean do not count in a scale. */
 static const double OUTLIER = 100;
 /* A component whose supplies miss 0 by this much of their magnitudes is infeasible in any precision. */
@@ -46,6 +47,7 @@ static void choose(pwlnet_units *units, const pwlnet_model *model)
     units->flow = flow > 0 ? ldexp(1, ilogb(flow)) : 1;
     units->slope = ldexp(1, ilogb(typical(slopes, slope_count, 1)));
     units->largest_supply = largest / units->flow;
+    units->reach = fmax(LEAST_REACH, units->largest_supply);
 }
 
 /* Scales the supplies, and moves each component's rounding error to its leader. */

@@ -5,9 +5,8 @@
 #include "arena.h"
 #include "model.h"
 
-/* In these units: the least size of flow to expect; the least objective and flow that an error is
- * held against; and the weight beyond which an arc would magnify rounding. */
-#define PWLNET_LEAST_REACH 4.0
+/* In these units: the least objective and flow that an error is held against, and the weight beyond which
+ * an arc would magnify rounding. */
 #define PWLNET_LEAST_MAGNITUDE 1e-4
 #define PWLNET_MOST_WEIGHT 1e9
 /* It ties each node to its potential. That holds back nodes whose arcs are all forced onto a bound,
@@ -17,6 +16,7 @@
 typedef struct {
     double flow, slope;    /* powers of 2 near the typical width or supply, and the typical slope */
     double largest_supply; /* in flow units */
+    double reach;          /* the size of flow to expect, likewise */
     double *supply;        /* [nodes] in flow units; each component's sum to 0 */
     int balanced;          /* they nearly did so as given */
 } pwlnet_units;

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "parallel.h"
 #include "wide.h"
 
 static pwlnet_curve given_curve(const pwlnet_network *network, int32_t j)
@@ -117,13 +118,14 @@ static void gather_arcs(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_pool
     }
 }
 
-void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, pwlnet_arena *arena)
+void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, int threads,
+                         pwlnet_arena *arena)
 {
     int32_t nodes = network->nodes, arcs = network->arcs;
     int64_t intervals = network->offsets[arcs];
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     memset(presolve, 0, sizeof *presolve);
-    presolve->network = network;
+    presolve->network = network, presolve->threads = threads;
     presolve->ray_loop = -1;
     presolve->model.nodes = nodes;
     presolve->model.tail = PWLNET_TAKE(arena, int32_t, arcs);
@@ -149,19 +151,34 @@ void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *networ
     pwlnet_arena_free(&scratch);
 }
 
+typedef struct {
+    pwlnet_presolve *presolve;
+    const double *model_flow;
+    double far;
+} restoring;
+
+static void restore_arcs(void *context, int part, int32_t first_arc, int32_t stop)
+{
+    const restoring *job = context;
+    pwlnet_presolve *presolve = job->presolve;
+    (void)part;
+    for (int32_t arc = first_arc; arc < stop; arc++) {
+        int32_t first = presolve->first_member[arc];
+        const pwlnet_curve *curve = &presolve->model.curve[arc];
+        if (presolve->next_member[first] < 0) /* an interior point may be out of bounds by rounding */
+            presolve->flow[first] = pwlnet_clip(job->model_flow[arc], curve->lower, curve->ends[curve->count - 1]);
+        else
+            pwlnet_split_parallel(presolve, arc, job->model_flow[arc], job->far);
+    }
+}
+
 void pwlnet_presolve_restore(pwlnet_presolve *presolve, const double *model_flow)
 {
     double largest = 0;
     for (int32_t arc = 0; arc < presolve->model.arcs; arc++)
         largest = fabs(model_flow[arc]) > largest ? fabs(model_flow[arc]) : largest;
-    for (int32_t arc = 0; arc < presolve->model.arcs; arc++) {
-        int32_t first = presolve->first_member[arc];
-        const pwlnet_curve *curve = &presolve->model.curve[arc];
-        if (presolve->next_member[first] < 0) /* an interior point may be out of bounds by rounding */
-            presolve->flow[first] = pwlnet_clip(model_flow[arc], curve->lower, curve->ends[curve->count - 1]);
-        else
-            pwlnet_split_parallel(presolve, arc, model_flow[arc], PWLNET_FAR * largest);
-    }
+    restoring job = {presolve, model_flow, PWLNET_FAR * largest};
+    pwlnet_parallel_ranges(presolve->threads, presolve->model.arcs, restore_arcs, &job);
 }
 
 void pwlnet_presolve_project(const pwlnet_presolve *presolve, const double *flow, double *model_flow)
@@ -175,15 +192,32 @@ void pwlnet_presolve_project(const pwlnet_presolve *presolve, const double *flow
     }
 }
 
+typedef struct {
+    const pwlnet_presolve *presolve;
+    pwlnet_wide part[PWLNET_RANGES];
+} costs;
+
+static void add_costs(void *context, int part, int32_t first, int32_t stop)
+{
+    costs *all = context;
+    const double *flow = all->presolve->flow;
+    pwlnet_wide sum = {0, 0};
+    for (int32_t j = first; j < stop; j++) {
+        if (flow[j] == 0)
+            continue;
+        pwlnet_curve given = given_curve(all->presolve->network, j);
+        pwlnet_wide_add(&sum, pwlnet_curve_cost(&given, flow[j]));
+    }
+    all->part[part] = sum;
+}
+
 double pwlnet_presolve_objective(const pwlnet_presolve *presolve)
 {
+    costs all = {presolve, {{0, 0}}};
     pwlnet_wide sum = {0, 0};
-    for (int32_t j = 0; j < presolve->network->arcs; j++) {
-        if (presolve->flow[j] == 0)
-            continue;
-        pwlnet_curve given = given_curve(presolve->network, j);
-        pwlnet_wide_add(&sum, pwlnet_curve_cost(&given, presolve->flow[j]));
-    }
+    pwlnet_parallel_ranges(presolve->threads, presolve->network->arcs, add_costs, &all);
+    for (int part = 0; part < PWLNET_RANGES; part++)
+        pwlnet_wide_add(&sum, all.part[part].high), sum.low += all.part[part].low;
     return pwlnet_wide_value(sum);
 }
 

@@ -15,6 +15,7 @@ typedef struct {
     double *flow;          /* [network arcs] holds fixed arcs and self-loops; restore adds the rest */
     int32_t ray_loop;      /* a self-loop that earns without limit, or -1 */
     int8_t ray_direction;
+    int threads;
 } pwlnet_presolve;
 
 /* Room for the curves that presolve rewrites. */
@@ -23,7 +24,8 @@ typedef struct {
 } pwlnet_pool;
 
 /* With `merge`, arcs between the same two nodes become one. The caller checks arena->failed. */
-void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, pwlnet_arena *arena);
+void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, int threads,
+                         pwlnet_arena *arena);
 
 /* Sets presolve->flow from the model's flow. */
 void pwlnet_presolve_restore(pwlnet_presolve *presolve, const double *model_flow);

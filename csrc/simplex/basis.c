@@ -221,18 +221,17 @@ void pwlnet_simplex_shift(pwlnet_simplex *simplex, int32_t top, double change)
         potential[front] += change;
 }
 
-/* Numbers the nodes in preorder. The potentials are left for a refresh. */
 void pwlnet_simplex_renumber(pwlnet_simplex *simplex)
 {
     pwlnet_tree *tree = &simplex->tree;
-    int32_t all = simplex->nodes + 1, *renamed = simplex->order;
+    int32_t all = simplex->nodes + 1, *renamed = simplex->place;
     int32_t *parent = tree->reverse_thread, *label = tree->sentinel; /* borrowed until rethreaded */
     pwlnet_link *link = simplex->spare;
-    for (int32_t k = 0, v = tree->root; k < all; k++, v = tree->thread[v]) {
-        renamed[v] = k;
-        parent[k] = k ? renamed[tree->parent[v]] : -1;
-        label[k] = simplex->label[v];
-        link[k] = simplex->link[v];
+    pwlnet_tree_number(tree, simplex->order, renamed);
+    for (int32_t v = 0; v < all; v++) {
+        parent[renamed[v]] = renamed[v] ? renamed[tree->parent[v]] : -1;
+        label[renamed[v]] = simplex->label[v];
+        link[renamed[v]] = simplex->link[v];
     }
     for (int32_t arc = 0; arc < simplex->arcs; arc++) {
         simplex->price[arc].tail = renamed[simplex->price[arc].tail];
@@ -242,9 +241,9 @@ void pwlnet_simplex_renumber(pwlnet_simplex *simplex)
     for (int32_t v = 0; v < all; v++) {
         tree->parent[v] = parent[v];
         simplex->label[v] = label[v];
-        simplex->place[label[v]] = simplex->order[v] = v;
+        simplex->place[label[v]] = v;
     }
-    pwlnet_tree_thread(tree, simplex->order);
+    pwlnet_tree_thread_in_order(tree);
     simplex->scattered = 0;
 }
 

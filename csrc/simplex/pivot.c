@@ -48,6 +48,13 @@ void pwlnet_simplex_trace(pwlnet_simplex *simplex, int32_t from, int32_t to, pwl
     simplex->work += 4 * (last - first + 8), simplex->scattered += last - first;
 }
 
+void pwlnet_simplex_trace_arc(pwlnet_simplex *simplex, int32_t arc, int direction)
+{
+    int32_t tail = simplex->price[arc].tail, head = simplex->price[arc].head;
+    pwlnet_simplex_trace(simplex, direction > 0 ? tail : head, direction > 0 ? head : tail,
+                         pwlnet_simplex_entering(simplex, arc, direction));
+}
+
 int32_t pwlnet_cycle_block(const pwlnet_cycle *cycle)
 {
     int32_t block = cycle->first;
@@ -181,9 +188,7 @@ static int32_t pass_breakpoints(pwlnet_simplex *simplex, int32_t block, double g
 int pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction)
 {
     pwlnet_cycle *cycle = &simplex->cycle;
-    int32_t tail = simplex->price[arc].tail, head = simplex->price[arc].head;
-    pwlnet_simplex_trace(simplex, direction > 0 ? tail : head, direction > 0 ? head : tail,
-                         pwlnet_simplex_entering(simplex, arc, direction));
+    pwlnet_simplex_trace_arc(simplex, arc, direction);
     double gain = -cycle->cost - CYCLE_ROUNDING * cycle->weight;
     if (!(gain > 0))
         return PWLNET_MUTED;

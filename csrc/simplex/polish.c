@@ -38,9 +38,7 @@ static int step_to_block(pwlnet_simplex *simplex)
 /* Traces the arc's cycle and returns how far flow can go round it. */
 static double reach(pwlnet_simplex *simplex, int32_t arc, int direction)
 {
-    int32_t tail = simplex->price[arc].tail, head = simplex->price[arc].head;
-    pwlnet_simplex_trace(simplex, direction > 0 ? tail : head, direction > 0 ? head : tail,
-                         pwlnet_simplex_entering(simplex, arc, direction));
+    pwlnet_simplex_trace_arc(simplex, arc, direction);
     return simplex->cycle.limit[pwlnet_cycle_block(&simplex->cycle)];
 }
 
@@ -67,11 +65,15 @@ static int improve(pwlnet_simplex *simplex, int32_t arc, int direction, double l
  * whichever way ends sooner. */
 static int leave_interior(pwlnet_simplex *simplex, int32_t arc)
 {
-    double forward = reach(simplex, arc, 1), backward = reach(simplex, arc, -1);
+    double forward = reach(simplex, arc, 1), backward = INFINITY;
+    for (int32_t at = simplex->cycle.first; at <= simplex->cycle.last; at++) {
+        double room = pwlnet_cycle_link(simplex, at)->room[!pwlnet_cycle_way(&simplex->cycle, at)];
+        backward = room < backward ? room : backward;
+    }
     if (forward > simplex->far && backward > simplex->far)
         return PWLNET_RUNNING;
-    if (forward <= backward)
-        reach(simplex, arc, 1);
+    if (backward < forward)
+        reach(simplex, arc, -1);
     return step_to_block(simplex);
 }
 

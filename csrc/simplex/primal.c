@@ -93,6 +93,8 @@ int pwlnet_simplex_primal(pwlnet_simplex *simplex)
         else if (outcome != PWLNET_RUNNING)
             return outcome;
         if (simplex->scattered > scatter_limit) {
+            for (int32_t k = 0, v = simplex->tree.root; k <= simplex->nodes; k++, v = simplex->tree.thread[v])
+                simplex->order[k] = v;
             pwlnet_simplex_renumber(simplex);
             pwlnet_simplex_refresh(simplex);
         }

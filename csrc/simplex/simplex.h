@@ -112,6 +112,7 @@ void pwlnet_simplex_rest(pwlnet_simplex *simplex, int32_t arc, double flow);
 void pwlnet_simplex_settle(pwlnet_simplex *simplex, int32_t top);
 void pwlnet_simplex_refresh(pwlnet_simplex *simplex);
 void pwlnet_simplex_shift(pwlnet_simplex *simplex, int32_t top, double change);
+/* Numbers the nodes in preorder, given `order` with each after its parent. The potentials are left for a refresh. */
 void pwlnet_simplex_renumber(pwlnet_simplex *simplex);
 /* Counts a pivot; returns whether the solve must end. */
 int pwlnet_simplex_count(pwlnet_simplex *simplex);
@@ -119,6 +120,7 @@ int pwlnet_simplex_count(pwlnet_simplex *simplex);
 /* pivot.c */
 pwlnet_link pwlnet_simplex_entering(const pwlnet_simplex *simplex, int32_t arc, int direction);
 void pwlnet_simplex_trace(pwlnet_simplex *simplex, int32_t from, int32_t to, pwlnet_link entering);
+void pwlnet_simplex_trace_arc(pwlnet_simplex *simplex, int32_t arc, int direction);
 void pwlnet_simplex_send(pwlnet_simplex *simplex, double step);
 /* The link at `leaving` goes to rest where its way is blocked, and the cycle's arc takes over.
  * Returns the top of the subtree that moved, whose potentials are yet to follow, or -1. */
@@ -153,7 +155,7 @@ static inline pwlnet_link *pwlnet_cycle_link(pwlnet_simplex *simplex, int32_t at
 }
 
 /* For a walk over the nodes, now at v and going up (1) or down (-1) in number: asks for the curves of links to come. */
-static inline void pwlnet_simplex_look_ahead(const pwlnet_simplex *simplex, int32_t v, int way)
+ALWAYS_INLINE void pwlnet_simplex_look_ahead(const pwlnet_simplex *simplex, int32_t v, int way)
 {
     int64_t near = (int64_t)v + 8 * way, far = (int64_t)v + 16 * way;
     if (far < 0 || far > simplex->nodes || simplex->link[near].arc < 0 || simplex->link[far].arc < 0)

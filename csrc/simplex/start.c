@@ -4,12 +4,15 @@
 #include <string.h>
 
 #include "heap.h"
+#include "parallel.h"
 #include "simplex.h"
 #include "union_find.h"
 
+/* The mean flow is that of the arcs in use, which carry this share of the mean over all arcs. */
+static const double IN_USE = 0.3;
 /* A flow further than this much of the mean flow from a breakpoint is never moved onto it. */
-static const double SNAP_LIMIT = 1e-3;
-enum { EXPONENTS = 2048, OFF_FOREST = 0 };
+static const double SNAP_LIMIT = 1e-2;
+enum { EXPONENTS = 2048, OFF_FOREST = 0, AHEAD = 8 };
 
 typedef struct {
     pwlnet_heap heap;
@@ -17,6 +20,7 @@ typedef struct {
     const uint16_t *rank;    /* [arcs] nonzero for arcs of the forest */
     double *distance;        /* [nodes] to the root; -1 once the node is in the tree */
     int32_t size, scanned;   /* of simplex->order */
+    int64_t offers;          /* entries of the heap, and after them those that wait for the queue to empty */
 } growth;
 
 static void reset(pwlnet_simplex *simplex)
@@ -29,10 +33,18 @@ static void reset(pwlnet_simplex *simplex)
         simplex->link[v] = (pwlnet_link){{INFINITY, 0}, 0, -1, 0};
         simplex->order[v] = v ? v - 1 : root;
     }
-    for (int32_t arc = 0; arc < simplex->arcs; arc++) {
-        simplex->price[arc].tail = simplex->model->tail[arc];
-        simplex->price[arc].head = simplex->model->head[arc];
-    }
+}
+
+/* Needs nodes numbered as the model has them. */
+static void put_to_rest(pwlnet_simplex *simplex, int32_t arc, double flow)
+{
+    simplex->price[arc].tail = simplex->model->tail[arc], simplex->price[arc].head = simplex->model->head[arc];
+    pwlnet_simplex_rest(simplex, arc, flow);
+}
+
+static void over_arcs(const pwlnet_simplex *simplex, pwlnet_range_job job, void *context)
+{
+    pwlnet_parallel_ranges(pwlnet_monitor_threads(simplex->monitor, simplex->arcs), simplex->arcs, job, context);
 }
 
 static double within_bounds(const pwlnet_curve *curve, double flow)
@@ -44,8 +56,7 @@ void pwlnet_simplex_start_empty(pwlnet_simplex *simplex)
 {
     reset(simplex);
     for (int32_t arc = 0; arc < simplex->arcs; arc++)
-        simplex->flow[arc] = within_bounds(&simplex->model->curve[arc], 0);
-    simplex->mispriced = 1;
+        put_to_rest(simplex, arc, within_bounds(&simplex->model->curve[arc], 0));
     pwlnet_tree_thread(&simplex->tree, simplex->order);
 }
 
@@ -53,6 +64,20 @@ static void admit(pwlnet_simplex *simplex, growth *grown, int32_t v)
 {
     simplex->order[grown->size++] = v;
     grown->distance[v] = -1;
+}
+
+/* Asks for what the scans of the next nodes in the queue will read. */
+ALWAYS_INLINE void fetch_star(const pwlnet_simplex *simplex, const growth *grown, const int32_t *queue)
+{
+    const pwlnet_adjacency *adjacency = &simplex->adjacency;
+    const pwlnet_neighbour *later = &adjacency->neighbour[adjacency->first[queue[AHEAD / 2]]];
+    int32_t v = queue[AHEAD / 4];
+    PREFETCH(&adjacency->first[queue[AHEAD]]), PREFETCH(later), PREFETCH(later + 7);
+    for (int32_t at = adjacency->first[v]; at < adjacency->first[v + 1]; at++) {
+        pwlnet_neighbour next = adjacency->neighbour[at];
+        PREFETCH(&simplex->price[pwlnet_arc_of(next.arc)]), PREFETCH(&grown->rank[pwlnet_arc_of(next.arc)]);
+        PREFETCH(&grown->distance[next.node]), PREFETCH(&grown->potential[next.node]);
+    }
 }
 
 /* Offers v's neighbours a way to the root through v; those in its part of the forest join at once. */
@@ -63,14 +88,14 @@ static void scan(pwlnet_simplex *simplex, growth *grown, int32_t v, double dista
         pwlnet_neighbour next = adjacency->neighbour[at];
         if (grown->distance[next.node] < 0)
             continue;
-        int32_t arc = next.arc < 0 ? ~next.arc : next.arc;
+        int32_t arc = pwlnet_arc_of(next.arc);
         double cost = next.arc < 0 ? simplex->price[arc].right : -simplex->price[arc].left;
         double loss = cost - (grown->potential[v] - grown->potential[next.node]);
         double offer = distance + (loss > 0 ? loss : 0);
         if (grown->rank[arc] != OFF_FOREST)
             admit(simplex, grown, next.node);
         else if (offer < grown->distance[next.node])
-            pwlnet_heap_push(&grown->heap, grown->distance[next.node] = offer, next.node);
+            grown->heap.entry[grown->offers++] = (pwlnet_heap_entry){grown->distance[next.node] = offer, next.node};
         else
             continue;
         simplex->tree.parent[next.node] = v;
@@ -85,11 +110,21 @@ static void grow(pwlnet_simplex *simplex, growth *grown)
         while (grown->scanned < grown->size) {
             if (grown->scanned % 65536 == 0)
                 pwlnet_monitor_poll(simplex->monitor);
+            if (grown->size - grown->scanned > AHEAD)
+                fetch_star(simplex, grown, simplex->order + grown->scanned);
             scan(simplex, grown, simplex->order[grown->scanned++], distance);
         }
-        if (!grown->heap.size)
+        for (int64_t k = grown->heap.size; k < grown->offers; k++) { /* the forest has overtaken many */
+            pwlnet_heap_entry offer = grown->heap.entry[k];
+            if (offer.key == grown->distance[offer.item])
+                pwlnet_heap_push(&grown->heap, offer.key, offer.item);
+        }
+        if (!grown->heap.size || grown->size > simplex->nodes) {
+            grown->offers = grown->heap.size;
             return;
+        }
         pwlnet_heap_entry nearest = pwlnet_heap_pop(&grown->heap);
+        grown->offers = grown->heap.size;
         distance = nearest.key;
         if (grown->distance[nearest.item] >= 0)
             admit(simplex, grown, nearest.item);
@@ -97,9 +132,11 @@ static void grow(pwlnet_simplex *simplex, growth *grown)
 }
 
 /* Holds each link to the interval that lets flow go up, if there is one. Taking arcs in order spares the cache. */
-static void choose_pieces(pwlnet_simplex *simplex)
+static void choose_pieces(void *context, int part, int32_t first, int32_t stop)
 {
-    for (int32_t arc = 0; arc < simplex->arcs; arc++) {
+    pwlnet_simplex *simplex = context;
+    (void)part;
+    for (int32_t arc = first; arc < stop; arc++) {
         const pwlnet_price *price = &simplex->price[arc];
         int from_tail = simplex->link[price->tail].arc == arc;
         pwlnet_link *link = &simplex->link[from_tail ? price->tail : price->head];
@@ -113,7 +150,7 @@ static void span(pwlnet_simplex *simplex, const double *potential, const uint16_
                  pwlnet_arena *scratch)
 {
     growth grown = {{PWLNET_TAKE(scratch, pwlnet_heap_entry, simplex->arcs + 1), 0}, potential, rank,
-                    PWLNET_TAKE(scratch, double, simplex->nodes), 1, 1};
+                    PWLNET_TAKE(scratch, double, simplex->nodes), 1, 1, 0};
     if (scratch->failed)
         return;
     for (int32_t v = 0; v < simplex->nodes; v++) {
@@ -127,8 +164,7 @@ static void span(pwlnet_simplex *simplex, const double *potential, const uint16_
             admit(simplex, &grown, v);
             grow(simplex, &grown);
         }
-    choose_pieces(simplex);
-    pwlnet_tree_thread(&simplex->tree, simplex->order);
+    over_arcs(simplex, choose_pieces, simplex);
     pwlnet_simplex_renumber(simplex);
 }
 
@@ -150,7 +186,7 @@ static void peel_branches(const pwlnet_simplex *simplex, int32_t *degree, double
             const pwlnet_neighbour *next = &adjacency->neighbour[adjacency->first[v]];
             while (degree[next->node] == 0)
                 next++;
-            rank[next->arc < 0 ? ~next->arc : next->arc] = OFF_FOREST + 1;
+            rank[pwlnet_arc_of(next->arc)] = OFF_FOREST + 1;
             excess[next->node] += excess[v];
             excess[v] = 0, degree[v] = 0;
             degree[v = next->node]--;
@@ -176,7 +212,7 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
             const pwlnet_curve *curve = &model->curve[arc];
             pwlnet_curve_flows_at(curve, 0, &low, &high);
             double cheapest = pwlnet_clip(0, low, high);
-            pwlnet_simplex_rest(simplex, arc, fabs(cheapest) <= supplied ? cheapest : within_bounds(curve, 0));
+            put_to_rest(simplex, arc, fabs(cheapest) <= supplied ? cheapest : within_bounds(curve, 0));
             excess[model->tail[arc]] -= simplex->flow[arc], excess[model->head[arc]] += simplex->flow[arc];
         }
         peel_branches(simplex, simplex->cycle.node, excess, rank);
@@ -187,31 +223,50 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
     release(simplex, &scratch);
 }
 
+/* A flow and potentials to start from. */
+typedef struct {
+    pwlnet_simplex *simplex;
+    const double *flow, *potential;
+    uint16_t *rank;
+    double mean_flow, mean_slope;
+} guess;
+
+static void take_means(guess *near)
+{
+    const pwlnet_model *model = near->simplex->model;
+    double flow = 0, cost = 0;
+    for (int32_t arc = 0; arc < model->arcs; arc++) {
+        flow += fabs(near->flow[arc]);
+        cost += fabs(near->flow[arc] * (near->potential[model->head[arc]] - near->potential[model->tail[arc]]));
+    }
+    double least = IN_USE * flow / (model->arcs ? model->arcs : 1);
+    int32_t used = 0;
+    for (int32_t arc = 0; arc < model->arcs; arc++)
+        used += fabs(near->flow[arc]) > least;
+    near->mean_slope = used ? cost / flow : 0, near->mean_flow = used ? flow / used : 0;
+}
+
 /* Rests each arc on its nearest breakpoint if the flow is nearer to that than the tension is to the
  * slope, each measured by its mean. The others get the exponent of their distance as a rank. */
-static void classify(pwlnet_simplex *simplex, const double *flow, const double *potential, uint16_t *rank)
+static void classify(void *context, int part, int32_t first, int32_t stop)
 {
-    const pwlnet_model *model = simplex->model;
-    double mean_flow = 0, mean_slope = 0;
-    for (int32_t arc = 0; arc < model->arcs; arc++) {
-        mean_flow += fabs(flow[arc]);
-        mean_slope += fabs(flow[arc] * (potential[model->head[arc]] - potential[model->tail[arc]]));
-    }
-    mean_slope = mean_flow > 0 ? mean_slope / mean_flow : 0;
-    mean_flow = mean_flow / (model->arcs ? model->arcs : 1);
-    for (int32_t arc = 0; arc < model->arcs; arc++) {
+    const guess near = *(const guess *)context;
+    const pwlnet_model *model = near.simplex->model;
+    (void)part;
+    for (int32_t arc = first; arc < stop; arc++) {
         const pwlnet_curve *curve = &model->curve[arc];
-        double at = within_bounds(curve, flow[arc]);
+        double at = within_bounds(curve, near.flow[arc]);
         int32_t k = pwlnet_curve_locate(curve, at);
         double start = pwlnet_curve_start(curve, k), end = curve->ends[k];
-        double reduced = curve->slopes[k] - (potential[model->head[arc]] - potential[model->tail[arc]]);
+        double reduced = curve->slopes[k] - (near.potential[model->head[arc]] - near.potential[model->tail[arc]]);
         int low = at - start <= end - at;
         double distance = low ? at - start : end - at, slack = low ? reduced : -reduced;
-        int snaps = distance == 0 || (distance * mean_slope < slack * mean_flow && distance < SNAP_LIMIT * mean_flow);
+        int snaps = distance == 0
+                    || (distance * near.mean_slope < slack * near.mean_flow && distance < SNAP_LIMIT * near.mean_flow);
         uint64_t bits;
         memcpy(&bits, &distance, sizeof bits);
-        rank[arc] = snaps ? OFF_FOREST : (uint16_t)(bits >> 52 | 1);
-        pwlnet_simplex_rest(simplex, arc, !snaps ? at : low ? start : end);
+        near.rank[arc] = snaps ? OFF_FOREST : (uint16_t)(bits >> 52 | 1);
+        put_to_rest(near.simplex, arc, !snaps ? at : low ? start : end);
     }
 }
 
@@ -247,7 +302,9 @@ void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, cons
     pwlnet_simplex_need_adjacency(simplex);
     if (!scratch.failed && !simplex->arena->failed) {
         reset(simplex);
-        classify(simplex, flow, potential, rank);
+        guess near = {simplex, flow, potential, rank, 0, 0};
+        take_means(&near);
+        over_arcs(simplex, classify, &near);
         choose_forest(simplex, rank, source, &scratch);
         source[simplex->nodes] = 0;
         span(simplex, potential, rank, source, &scratch);

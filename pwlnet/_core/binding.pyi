@@ -1,10 +1,14 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._arrays import Floats
 from ..network import Network
 
 def find_fault(network: Network) -> tuple[str, int | None, int | None] | None: ...
+def large_bytes(data: NDArray[np.uint8]) -> bytes: ...
 def run(
     network: Network,
     *,

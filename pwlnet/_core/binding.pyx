@@ -2,15 +2,17 @@
 import numpy as np
 
 from cpython.bytearray cimport PyByteArray_FromStringAndSize
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy
 
 from pwlnet._core cimport driver
 from pwlnet._core.public cimport (
     PWLNET_ERROR_MEMORY, PWLNET_OK, pwlnet_network, pwlnet_options, pwlnet_progress, pwlnet_result,
     pwlnet_solver,
 )
-from pwlnet._core.structures cimport pwlnet_fault, pwlnet_validate_network
+from pwlnet._core.structures cimport pwlnet_ask_for_huge_pages, pwlnet_fault, pwlnet_validate_network
 
 
 cdef extern from "Python.h":
@@ -119,3 +121,11 @@ def run(
         return unpack(driver.result_of(solver), &view)
     finally:
         driver.destroy_solver(solver)
+
+
+def large_bytes(const unsigned char[::1] data):
+    """A copy on huge pages, where the system has them."""
+    copy = PyBytes_FromStringAndSize(NULL, data.shape[0])
+    pwlnet_ask_for_huge_pages(PyBytes_AS_STRING(copy), data.shape[0])
+    memcpy(PyBytes_AS_STRING(copy), &data[0], data.shape[0])
+    return copy

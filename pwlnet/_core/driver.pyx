@@ -15,17 +15,16 @@ from pwlnet._core.stages cimport (
 )
 from pwlnet._core.structures cimport (
     PWLNET_RUNNING, pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_rewind,
-    pwlnet_arena_take, pwlnet_fault, pwlnet_model, pwlnet_monitor,
-    pwlnet_monitor_seconds, pwlnet_monitor_start, pwlnet_parallel_threads, pwlnet_validate_options,
+    pwlnet_arena_take, pwlnet_fault, pwlnet_monitor,
+    pwlnet_monitor_seconds, pwlnet_monitor_start, pwlnet_monitor_threads, pwlnet_parallel_threads,
+    pwlnet_validate_options,
 )
 from pwlnet._core.views cimport take_doubles
-from pwlnet._ipm.chord_loop cimport follow_chords
+from pwlnet._ipm.chord_loop cimport Run, follow_chords, start_chords
 from pwlnet._ipm.loop cimport interior_point
 
 cdef enum:
     HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
-
-ctypedef int (*Loop)(const pwlnet_model*, pwlnet_monitor*, pwlnet_arena*, int, double*, double*) noexcept nogil
 
 cdef struct Solver:
     pwlnet_arena arena  # holds everything that the result points to
@@ -81,12 +80,41 @@ cdef void run_warm(Solver* self, const pwlnet_options* options) noexcept nogil:
         run_simplex(self, pwlnet_brief(flow, options.warm_potential, options.max_iterations, INFINITY, False))
 
 
-cdef int run_loop(Solver* self, Loop loop, double* flow, double* potential) noexcept nogil:
+cdef bint try_simplex(Solver* self, pwlnet_brief brief) noexcept nogil:
+    """Run the simplex within a budget, counted in work so that answers repeat. Returns whether it ended the solve."""
+    cdef pwlnet_arena kept = self.arena
+    run_simplex(self, brief)
+    if self.arena.failed or self.monitor.halt != PWLNET_STALLED:
+        return True
+    pwlnet_arena_rewind(&self.arena, &kept)
+    self.monitor.halt, self.monitor.progress.pivots = PWLNET_RUNNING, 0
+    return False
+
+
+cdef void release(Solver* self, pwlnet_arena* scratch) noexcept nogil:
+    self.arena.failed |= scratch.failed
+    pwlnet_arena_free(scratch)
+
+
+cdef int run_chords(Solver* self, double* flow, double* potential) noexcept nogil:
+    """Follow the chords until the simplex can finish from there, which ends the solve. Returns their last status."""
+    cdef pwlnet_arena scratch = pwlnet_arena_like(&self.arena)
+    cdef int status = PWLNET_STALLED, threads = pwlnet_parallel_threads(self.monitor.options.threads)
+    cdef Run run
+    start_chords(&run, &self.presolve.model, &self.monitor, &scratch, threads)
+    while not scratch.failed:
+        status = follow_chords(&run, flow, potential)
+        if status != PWLNET_OPTIMAL or try_simplex(self, pwlnet_brief(flow, potential, -1, run.handover.budget, False)):
+            break
+    release(self, &scratch)
+    return status
+
+
+cdef int run_intervals(Solver* self, double* flow, double* potential) noexcept nogil:
     cdef pwlnet_arena scratch = pwlnet_arena_like(&self.arena)
     cdef int threads = pwlnet_parallel_threads(self.monitor.options.threads)
-    cdef int status = loop(&self.presolve.model, &self.monitor, &scratch, threads, flow, potential)
-    self.arena.failed = scratch.failed
-    pwlnet_arena_free(&scratch)
+    cdef int status = interior_point(&self.presolve.model, &self.monitor, &scratch, threads, flow, potential)
+    release(self, &scratch)
     return status
 
 
@@ -103,15 +131,17 @@ cdef void run_interior_point(Solver* self, const pwlnet_options* options) noexce
     if self.arena.failed:
         return
     self.monitor.history_room = HISTORY_ROOM
+    self.result.method = PWLNET_PAPER if options.method == PWLNET_PAPER else PWLNET_IPM
     cdef int status = PWLNET_STALLED
     if options.crossover and options.method != PWLNET_PAPER:
-        status = run_loop(self, follow_chords, flow, potential)
+        status = run_chords(self, flow, potential)
+        if status == PWLNET_OPTIMAL:
+            return
     if has_given_up(status, options) and not self.arena.failed:
-        status = run_loop(self, interior_point, flow, potential)
+        status = run_intervals(self, flow, potential)
     if self.arena.failed:
         return
 
-    self.result.method = PWLNET_PAPER if options.method == PWLNET_PAPER else PWLNET_IPM
     self.result.status = status
     cdef bint gave_up = has_given_up(status, options)
     if options.crossover and (gave_up or status == PWLNET_OPTIMAL):
@@ -127,17 +157,6 @@ cdef void run_interior_point(Solver* self, const pwlnet_options* options) noexce
         self.result.potential = potential
 
 
-cdef bint try_simplex(Solver* self, const pwlnet_options* options, double budget) noexcept nogil:
-    """Run the simplex within a budget, counted in work so that answers repeat. Returns whether it ended the solve."""
-    cdef pwlnet_arena kept = self.arena
-    run_simplex(self, pwlnet_brief(NULL, NULL, options.max_iterations, budget, False))
-    if self.arena.failed or self.monitor.halt != PWLNET_STALLED:
-        return True
-    pwlnet_arena_rewind(&self.arena, &kept)
-    self.monitor.halt, self.monitor.progress.pivots = PWLNET_RUNNING, 0
-    return False
-
-
 cdef double simplex_budget(Solver* self, const pwlnet_options* options) noexcept nogil:
     if options.method == PWLNET_SIMPLEX or self.presolve.model.arcs == 0 or self.presolve.ray_loop >= 0:
         return INFINITY
@@ -151,7 +170,7 @@ cdef void run_method(Solver* self, const pwlnet_options* options) noexcept nogil
         run_warm(self, options)
         return
     budget = simplex_budget(self, options)
-    if budget == 0 or not try_simplex(self, options, budget):
+    if budget == 0 or not try_simplex(self, pwlnet_brief(NULL, NULL, options.max_iterations, budget, False)):
         run_interior_point(self, options)
 
 
@@ -185,7 +204,8 @@ cdef pwlnet_error solve(
         pwlnet_arena_free(&previous)
     forget_result(self)
     pwlnet_monitor_start(&self.monitor, options)
-    pwlnet_presolve_run(&self.presolve, network, options.method != PWLNET_PAPER, &self.arena)
+    cdef int threads = pwlnet_monitor_threads(&self.monitor, network.arcs)
+    pwlnet_presolve_run(&self.presolve, network, options.method != PWLNET_PAPER, threads, &self.arena)
     if not self.arena.failed:
         run_method(self, options)
     pwlnet_arena_free(&previous)

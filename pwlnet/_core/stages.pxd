@@ -12,7 +12,7 @@ cdef extern from "presolve/presolve.h" nogil:
         int ray_loop
 
     void pwlnet_presolve_run(
-        pwlnet_presolve* presolve, const pwlnet_network* network, bint merge, pwlnet_arena* arena
+        pwlnet_presolve* presolve, const pwlnet_network* network, bint merge, int threads, pwlnet_arena* arena
     )
     void pwlnet_presolve_restore(pwlnet_presolve* presolve, const double* model_flow)
     void pwlnet_presolve_project(const pwlnet_presolve* presolve, const double* flow, double* model_flow)

@@ -16,6 +16,10 @@ cdef extern from "arena.h" nogil:
     pwlnet_arena pwlnet_arena_like(const pwlnet_arena* arena)
     void pwlnet_arena_rewind(pwlnet_arena* arena, const pwlnet_arena* earlier)
     void pwlnet_arena_free(pwlnet_arena* arena)
+    void pwlnet_ask_for_huge_pages(char* block, size_t bytes)
+
+cdef extern from "hints.h" nogil:
+    void PREFETCH(const void* address)
 
 cdef extern from "model.h" nogil:
     ctypedef struct pwlnet_curve:
@@ -36,10 +40,10 @@ cdef extern from "model.h" nogil:
     double pwlnet_curve_cost(const pwlnet_curve* curve, double flow)
 
 cdef extern from "ipm/units.h" nogil:
-    const double PWLNET_LEAST_REACH, PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_LEAST_LEAK
+    const double PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_LEAST_LEAK
 
     ctypedef struct pwlnet_units:
-        double flow, slope, largest_supply
+        double flow, slope, largest_supply, reach
         double* supply
         bint balanced
 
@@ -77,6 +81,10 @@ cdef extern from "expansion.h" nogil:
 cdef extern from "parallel.h" nogil:
     ctypedef void (*pwlnet_job)(void* context, int part) noexcept nogil
     void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void* context)
+    enum:
+        PWLNET_RANGES
+    ctypedef void (*pwlnet_range_job)(void* context, int part, int32_t first, int32_t stop) noexcept nogil
+    void pwlnet_parallel_ranges(int threads, int32_t count, pwlnet_range_job job, void* context)
     int pwlnet_parallel_threads(int wanted)
 
 cdef extern from "monitor.h" nogil:
@@ -92,6 +100,7 @@ cdef extern from "monitor.h" nogil:
     void pwlnet_monitor_start(pwlnet_monitor* monitor, const pwlnet_options* options)
     double pwlnet_monitor_seconds(const pwlnet_monitor* monitor)
     bint pwlnet_monitor_is_crowded(const pwlnet_monitor* monitor)
+    int pwlnet_monitor_threads(const pwlnet_monitor* monitor, int32_t arcs)
     bint pwlnet_monitor_poll(pwlnet_monitor* monitor)
     bint pwlnet_monitor_iteration(pwlnet_monitor* monitor)
 

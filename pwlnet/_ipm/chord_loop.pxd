@@ -1,8 +1,27 @@
 from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_monitor
+from pwlnet._ipm.chords cimport pwlnet_chords
+from pwlnet._ipm.handover cimport Handover
+from pwlnet._ipm.imbalance cimport Imbalance
+from pwlnet._ipm.stopping cimport Record
+from pwlnet._linalg.pcg cimport System
 
 
-# Like interior_point in loop.pxd, but optimal means near enough for the simplex to finish quickly.
-cdef int follow_chords(
-    const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads,
-    double* flow, double* potential,
+cdef struct Run:
+    pwlnet_chords chords
+    System system
+    const pwlnet_model* model
+    pwlnet_monitor* monitor
+    Imbalance imbalance
+    double* rhs  # [nodes] the imbalance of the aimed flows
+    double stake  # the imbalance, priced at the step of the potentials
+    Record record  # of the gap and the stake together
+    Handover handover
+
+# The caller checks arena.failed.
+cdef void start_chords(
+    Run* run, const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads
 ) noexcept nogil
+# Returns PWLNET_OPTIMAL once the simplex should try to finish, within handover.budget, and
+# otherwise what stopped it. Unless the monitor halted it, it gives the flow and potentials reached.
+# Called again, it goes on to a stricter standard.
+cdef int follow_chords(Run* run, double* flow, double* potential) noexcept nogil

@@ -5,18 +5,15 @@ from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_units
 
 
 cdef extern from "ipm/chords.h" nogil:
-    ctypedef struct pwlnet_spot:
-        double flow
-
     ctypedef struct pwlnet_chord_totals:
-        double gap, cost, magnitude, withheld, undecided, largest_flow, dual_infeasibility
+        double gap, cost, magnitude, undecided, sloped, largest_flow, dual_infeasibility
 
     ctypedef struct pwlnet_chords:
         pwlnet_units units
         int threads
         int32_t* tail
         int32_t* head
-        pwlnet_spot* spot
+        double* flow
         double* aimed_flow
         double* weight
         double* potential

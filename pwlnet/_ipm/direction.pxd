@@ -1,4 +1,5 @@
 from pwlnet._core.structures cimport pwlnet_arena
+from pwlnet._ipm.imbalance cimport Imbalance
 from pwlnet._ipm.iterate cimport pwlnet_iterate
 from pwlnet._linalg.pcg cimport System
 from pwlnet._linalg.preconditioner cimport Settings
@@ -7,9 +8,7 @@ from pwlnet._linalg.preconditioner cimport Settings
 cdef struct Newton:
     pwlnet_iterate* point
     System system
-    double* imbalance  # [nodes] outflow - inflow - supply, the paper's b - Ax
-    double imbalance_norm, worst_imbalance  # its 2-norm and its largest magnitude
-    double imbalance_cost  # at the present potentials
+    Imbalance imbalance
     double* rhs  # [nodes]
     double* step  # [nodes] of the potentials
 

@@ -3,12 +3,12 @@
 An arc's flow changes by weight * (change of tension) + pull, with the terms of its intervals summed
 into one weight and one pull. Conservation then reads  A diag(weight) A' step = imbalance - A pull.
 """
-from libc.math cimport INFINITY, copysign, fabs, sqrt
-from libc.stdint cimport int32_t
+from libc.math cimport INFINITY, copysign, sqrt
 from libc.string cimport memcpy, memset
 
 from pwlnet._core.structures cimport PWLNET_LEAST_LEAK, pwlnet_arena, pwlnet_arena_zeros
-from pwlnet._core.views cimport doubles, indices, take_doubles
+from pwlnet._core.views cimport doubles, take_doubles
+from pwlnet._ipm.imbalance cimport add_outflow, find_excess, sum_up
 from pwlnet._ipm.iterate cimport pwlnet_iterate
 from pwlnet._linalg.graph cimport Graph
 from pwlnet._linalg.pcg cimport Accuracy, init_system, route_residual, solve_system
@@ -20,51 +20,31 @@ cdef double MOST_ROUTED = 0.05
 
 cdef void init_newton(Newton* self, pwlnet_iterate* point, Settings settings, pwlnet_arena* arena) noexcept nogil:
     self.point = point
-    self.system.least_leak = PWLNET_LEAST_LEAK
-    self.imbalance, self.rhs = take_doubles(arena, point.nodes), take_doubles(arena, point.nodes)
+    self.system.preconditioner.least_leak = PWLNET_LEAST_LEAK
+    self.imbalance.at_node, self.rhs = take_doubles(arena, point.nodes), take_doubles(arena, point.nodes)
     self.step = <double*>pwlnet_arena_zeros(arena, point.nodes, sizeof(double))
     init_system(
         &self.system, Graph(point.nodes, point.arcs, point.tail, point.head, point.weight, NULL), settings, arena
     )
 
 
-cdef void add_outflow(const pwlnet_iterate* point, const double[::1] flow, double[::1] total) noexcept nogil:
-    cdef int32_t[::1] tail = indices(point.tail, point.arcs), head = indices(point.head, point.arcs)
-    cdef Py_ssize_t j
-    for j in range(flow.shape[0]):
-        total[tail[j]] += flow[j]
-        total[head[j]] -= flow[j]
-
-
 cdef void find_imbalance(Newton* self) noexcept nogil:
-    cdef pwlnet_iterate* point = self.point
-    cdef double[::1] imbalance = doubles(self.imbalance, point.nodes)
-    cdef double squares = 0, worst = 0, cost = 0
-    cdef Py_ssize_t v
-    for v in range(point.nodes):
-        imbalance[v] = -point.units.supply[v]
-    add_outflow(point, doubles(point.flow, point.arcs), imbalance)
-    for v in range(point.nodes):
-        squares += imbalance[v] * imbalance[v]
-        worst = max(worst, fabs(imbalance[v]))
-        cost += imbalance[v] * point.potential[v]
-    self.imbalance_norm, self.worst_imbalance, self.imbalance_cost = sqrt(squares), worst, cost
+    find_excess(&self.system.graph, self.point.units.supply, self.point.flow, self.imbalance.at_node)
+    sum_up(&self.imbalance, doubles(self.point.potential, self.point.nodes))
 
 
-cdef void solve_potentials(Newton* self, const double[::1] pull, double relative, double absolute) noexcept nogil:
+cdef void solve_potentials(Newton* self, const double* pull, bint guessed, Accuracy wanted) noexcept nogil:
     cdef Py_ssize_t nodes = self.point.nodes
-    memcpy(self.rhs, self.imbalance, nodes * sizeof(double))
-    add_outflow(self.point, pull, doubles(self.rhs, nodes))
-    solve_system(
-        &self.system, doubles(self.rhs, nodes), doubles(self.step, nodes), True, Accuracy(relative, INFINITY, absolute)
-    )
+    memcpy(self.rhs, self.imbalance.at_node, nodes * sizeof(double))
+    add_outflow(&self.system.graph, pull, self.rhs)
+    solve_system(&self.system, doubles(self.rhs, nodes), doubles(self.step, nodes), guessed, wanted)
 
 
 cdef void predict(Newton* self, double relative, double absolute) noexcept nogil:
     cdef pwlnet_iterate* point = self.point
     cdef double[::1] predicted = doubles(point.predicted, point.arcs), step = doubles(self.step, point.nodes)
     cdef Py_ssize_t j
-    solve_potentials(self, doubles(point.drift, point.arcs), relative, absolute)
+    solve_potentials(self, point.drift, False, Accuracy(relative, INFINITY, absolute))
     for j in range(point.arcs):
         predicted[j] = step[point.head[j]] - step[point.tail[j]]
 
@@ -75,7 +55,7 @@ cdef void correct(Newton* self, double relative, double absolute, double mean) n
     cdef Py_ssize_t j
     for j in range(point.arcs):  # the pull
         change[j] = point.drift[j] + point.mu * point.centring[j] + point.second_order * point.curvature[j]
-    solve_potentials(self, change, relative, absolute)
+    solve_potentials(self, point.change, True, Accuracy(relative, INFINITY, absolute))
     memset(point.change, 0, point.arcs * sizeof(double))
     route_residual(&self.system, change)  # so that flow is conserved however early CG stopped
     for j in range(point.arcs):

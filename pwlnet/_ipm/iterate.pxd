@@ -19,7 +19,7 @@ cdef extern from "ipm/iterate.h" nogil:
         int32_t nodes, arcs
         pwlnet_units units
         int threads
-        double reach, pairs
+        double pairs
         double* potential
         int32_t* tail
         int32_t* head

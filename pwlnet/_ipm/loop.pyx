@@ -50,7 +50,7 @@ cdef inline double flow_size(const Run* run) noexcept nogil:
 
 
 cdef inline double damping_for(const Run* run, double mean) noexcept nogil:
-    cdef double reach = max(run.point.reach, run.largest_flow)
+    cdef double reach = max(run.point.units.reach, run.largest_flow)
     return max(DAMPING * mean / (reach * reach), 1 / PWLNET_MOST_WEIGHT)
 
 
@@ -61,15 +61,15 @@ cdef bint assess(Run* run) noexcept nogil:
     cdef double unit = run.point.units.flow * run.point.units.slope
     find_imbalance(&run.newton)
     run.largest_flow = totals.largest_flow
-    if run.newton.worst_imbalance <= FLOW_ROUNDING * flow_size(run):  # noise times runaway potentials is no cost
-        run.newton.imbalance_cost = 0
+    if run.newton.imbalance.worst <= FLOW_ROUNDING * flow_size(run):  # noise times runaway potentials is no cost
+        run.newton.imbalance.cost = 0
     row.primal_objective = totals.objective * unit + run.model.constant
-    row.dual_objective = row.primal_objective + (run.newton.imbalance_cost - totals.complementarity) * unit
-    row.gap = (totals.complementarity + fabs(run.newton.imbalance_cost)) / max(totals.magnitude, PWLNET_LEAST_MAGNITUDE)
-    row.primal_infeasibility = run.newton.worst_imbalance / flow_size(run)
+    row.dual_objective = row.primal_objective + (run.newton.imbalance.cost - totals.complementarity) * unit
+    row.gap = (totals.complementarity + fabs(run.newton.imbalance.cost)) / max(totals.magnitude, PWLNET_LEAST_MAGNITUDE)
+    row.primal_infeasibility = run.newton.imbalance.worst / flow_size(run)
     row.dual_infeasibility = totals.dual_infeasibility
     row.primal_step, row.dual_step = run.point.primal_step, run.point.dual_step
-    if not isfinite(row.gap + run.newton.imbalance_norm):
+    if not isfinite(row.gap + run.newton.imbalance.norm):
         return note_error(&run.record, INFINITY)
     return note_error(&run.record, max(row.gap, row.primal_infeasibility, row.dual_infeasibility))
 
@@ -87,7 +87,7 @@ cdef void aim_paper(Run* run, double mean, double absolute) noexcept nogil:
 
 
 cdef void aim_mehrotra(Run* run, double mean, double absolute) noexcept nogil:
-    cdef bint lagging = fabs(run.newton.imbalance_cost) > LAGGING * run.point.totals.complementarity
+    cdef bint lagging = fabs(run.newton.imbalance.cost) > LAGGING * run.point.totals.complementarity
     predict(&run.newton, PREDICTOR_CG, absolute * PREDICTOR_SLACK)
     pwlnet_iterate_sweep(&run.point, PWLNET_PREDICT)
     cdef pwlnet_totals affine = run.point.totals
@@ -112,7 +112,7 @@ cdef void iterate(Run* run) noexcept nogil:
     cdef pwlnet_iterate* point = &run.point
     cdef double mean = point.totals.complementarity / point.pairs
     cdef double absolute = max(
-        IMBALANCE_CG * run.newton.imbalance_norm, COMPLEMENTARITY_CG * min(1, mean) * sqrt(point.nodes)
+        IMBALANCE_CG * run.newton.imbalance.norm, COMPLEMENTARITY_CG * min(1, mean) * sqrt(point.nodes)
     )
     cdef Py_ssize_t v
     memset(run.newton.step, 0, point.nodes * sizeof(double))

@@ -70,7 +70,8 @@ cdef class Probe:
         init_newton(&self.newton, &self.point, settings, &self.arena)
         if self.arena.failed:
             raise MemoryError
-        self.point.damping = self.point.next_damping = self.point.mend = self.newton.system.least_leak = 0
+        self.point.damping = self.point.next_damping = self.point.mend = 0
+        self.newton.system.preconditioner.least_leak = 0
         pwlnet_iterate_sweep(&self.point, PWLNET_WEIGH)
 
     def __dealloc__(self):

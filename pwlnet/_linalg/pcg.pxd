@@ -1,5 +1,5 @@
 """Solves Q x = rhs for the weighted Laplacian Q = A diag(weight) A', which is never formed."""
-from pwlnet._core.structures cimport pwlnet_arena
+from pwlnet._core.structures cimport PWLNET_RANGES, pwlnet_arena
 from pwlnet._linalg.graph cimport Graph
 from pwlnet._linalg.preconditioner cimport Preconditioner, Settings
 
@@ -12,13 +12,16 @@ cdef struct Accuracy:  # CG stops once the residual is below all three
 cdef struct System:
     Graph graph
     Preconditioner preconditioner
-    double least_leak  # added to the leak of every node; the caller sets it
     double* residual  # [nodes] rhs - Q x
     double* correction  # [nodes] the preconditioned residual
     double* search  # [nodes]
     double* product  # [2 nodes] Q search, as the sum of two halves of the arcs
+    # What the parts of a vector operation are given, and give back:
+    double* x
+    double factor
+    double[PWLNET_RANGES] sums
 
-# Takes all the memory that will ever be needed; the caller checks arena.failed.
+# The caller checks arena.failed. A Cholesky factor takes its memory on first use, and halts the monitor without it.
 cdef void init_system(System* self, Graph graph, Settings settings, pwlnet_arena* arena) noexcept nogil
 cdef void update_system(System* self) noexcept nogil  # after the graph's weights change
 # Improves the guess x, or with `guessed` false overwrites it.

@@ -1,9 +1,10 @@
 from libc.stdint cimport uint64_t
 
 from pwlnet._core.structures cimport pwlnet_arena, pwlnet_monitor
-from pwlnet._linalg.cholesky cimport Cholesky
+from pwlnet._linalg.factors cimport pwlnet_cholesky
+from pwlnet._linalg.forest cimport Forest
 from pwlnet._linalg.graph cimport Graph
-from pwlnet._linalg.tree cimport Forest
+from pwlnet._linalg.tree cimport Tree
 
 
 cdef struct Settings:
@@ -17,14 +18,18 @@ cdef struct Preconditioner:
     Settings settings
     int kind  # never PWLNET_ADAPTIVE
     bint well_connected  # known to be so; the question waits until it matters
+    double least_leak  # added to the leak of every node; the caller sets it
+    double least_weight  # of an arc that the forest may take
     double* diagonal  # [nodes] of Q
+    double* tie  # [nodes] the part of it from arcs outside the forest
     Forest forest
-    Cholesky cholesky
+    Tree tree
+    pwlnet_cholesky cholesky
+    pwlnet_arena* arena  # for the Cholesky factor, once it is needed
 
 cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil
-# An update is these two in turn. The first needs the weights alone, and the second the diagonal and the leak too.
-cdef void choose_forest(Preconditioner* self, const Graph* graph) noexcept nogil
-cdef void factor(Preconditioner* self, const Graph* graph) noexcept nogil
+cdef void update(Preconditioner* self, const Graph* graph) noexcept nogil  # sets the graph's leak too
+cdef int threads_for(const Preconditioner* self, const Graph* graph) noexcept nogil
 cdef void apply(const Preconditioner* self, const double[::1] rhs, double[::1] x) noexcept nogil
 cdef int patience(const Preconditioner* self, const Graph* graph) noexcept nogil
 cdef void escalate(Preconditioner* self, const Graph* graph) noexcept nogil

@@ -1,45 +1,118 @@
 """The four preconditioners behind one set of calls, and the ladder between them."""
 from libc.limits cimport INT_MAX
 from libc.math cimport sqrt
+from libc.stdint cimport int32_t
+from libc.string cimport memset
 
 from pwlnet._core.public cimport (
-    PWLNET_ADAPTIVE, PWLNET_CHOLESKY, PWLNET_DIAGONAL, PWLNET_TREE, PWLNET_TREE_DIAGONAL,
+    PWLNET_ADAPTIVE, PWLNET_CHOLESKY, PWLNET_DIAGONAL, PWLNET_STALLED, PWLNET_TREE, PWLNET_TREE_DIAGONAL,
 )
-from pwlnet._core.structures cimport pwlnet_arena, pwlnet_is_well_connected
-from pwlnet._core.views cimport take_doubles
-from pwlnet._linalg.cholesky cimport factor_cholesky, init_cholesky, solve_cholesky
+from pwlnet._core.structures cimport pwlnet_arena, pwlnet_is_well_connected, pwlnet_parallel_run
+from pwlnet._core.views cimport doubles, indices, take_doubles
+from pwlnet._linalg.factors cimport pwlnet_cholesky_factor, pwlnet_cholesky_init, pwlnet_cholesky_solve
+from pwlnet._linalg.forest cimport Arc, choose_forest, init_forest, weight_reached_by
 from pwlnet._linalg.graph cimport Graph
-from pwlnet._linalg.tree cimport factor_forest, init_forest, solve_forest, span
+from pwlnet._linalg.tree cimport factor_tree, init_tree, order_tree, solve_tree
 
 cdef enum:  # CG steps in one solve after which the next preconditioner is the cheaper
-    DIAGONAL_PATIENCE = 12
-    TREE_PATIENCE = 35
+    DIAGONAL_PATIENCE = 6
+    TREE_PATIENCE = 12
     WELL_CONNECTED_PATIENCE = 300
-cdef double HEAVY_ARCS = 1.5  # for each node; the diagonal serves as well as a forest for the lighter ones
+cdef enum:
+    THREADED_ARCS = 10000  # fewer are not worth waking a thread for
+cdef double LEAK = 1e-19  # of each node's weight
+# For each node: the arcs that "tree+diagonal" looks at, and those that it keeps although they close a cycle.
+cdef double HEAVY_ARCS = 1.25, EXTRA_ARCS = 0.01
+
+cdef struct Update:
+    Preconditioner* preconditioner
+    const Graph* graph
+
+
+cdef inline int32_t extra_arcs(const Preconditioner* self, const Graph* graph) noexcept nogil:
+    return 0 if self.settings.paper else <int32_t>(EXTRA_ARCS * graph.nodes)
 
 
 cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil:
     self.settings = settings
     self.kind = PWLNET_DIAGONAL if settings.preconditioner == PWLNET_ADAPTIVE else settings.preconditioner
     self.well_connected = False
-    self.diagonal = take_doubles(arena, graph.nodes)
+    self.diagonal, self.tie = take_doubles(arena, graph.nodes), take_doubles(arena, graph.nodes)
     init_forest(&self.forest, graph, settings.paper, arena)
-    init_cholesky(&self.cholesky, graph, settings.seed, arena)
+    init_tree(&self.tree, graph, settings.paper, extra_arcs(self, graph), settings.seed, arena)
+    self.cholesky.part, self.arena = NULL, arena
 
 
-cdef void choose_forest(Preconditioner* self, const Graph* graph) noexcept nogil:
-    if self.kind == PWLNET_TREE:
-        span(&self.forest, graph, graph.arcs)
-    elif self.kind == PWLNET_TREE_DIAGONAL:
-        span(&self.forest, graph, <Py_ssize_t>(HEAVY_ARCS * graph.nodes))
+cdef int threads_for(const Preconditioner* self, const Graph* graph) noexcept nogil:
+    return self.settings.threads if graph.arcs >= THREADED_ARCS else 1
 
 
-cdef void factor(Preconditioner* self, const Graph* graph) noexcept nogil:
+cdef void sum_weights(Preconditioner* self, const Graph* graph) noexcept nogil:
+    """Set the diagonal and the leak, and start each tie with the leak and the arcs too light for the forest."""
+    cdef int32_t[::1] tail = indices(graph.tail, graph.arcs), head = indices(graph.head, graph.arcs)
+    cdef double[::1] diagonal = doubles(self.diagonal, graph.nodes), tie = doubles(self.tie, graph.nodes)
+    cdef double[::1] weight = doubles(graph.weight, graph.arcs)
+    cdef double light, least = self.least_weight
+    cdef Py_ssize_t j, v
+    memset(self.diagonal, 0, graph.nodes * sizeof(double))
+    memset(self.tie, 0, graph.nodes * sizeof(double))
+    for j in range(graph.arcs):
+        diagonal[tail[j]] += weight[j]
+        diagonal[head[j]] += weight[j]
+    for j in range(graph.arcs if least > 0 else 0):
+        light = weight[j] * (weight[j] < least)
+        tie[tail[j]] += light
+        tie[head[j]] += light
+    for v in range(graph.nodes):
+        graph.leak[v] = LEAK * diagonal[v] + self.least_leak
+        tie[v] += graph.leak[v]
+
+
+cdef void prepare(void* context, int task) noexcept nogil:
+    cdef Preconditioner* self = (<Update*>context).preconditioner
+    cdef const Graph* graph = (<Update*>context).graph
+    cdef int32_t extra = extra_arcs(self, graph) if self.kind == PWLNET_TREE_DIAGONAL else 0
+    if task == 0:
+        choose_forest(&self.forest, graph, self.least_weight, extra)
+        order_tree(&self.tree, graph, &self.forest)
+    else:
+        sum_weights(self, graph)
+
+
+cdef void factor_forest(Preconditioner* self, const Graph* graph) noexcept nogil:
+    cdef Update both = Update(self, graph)
+    cdef bint with_diagonal = self.kind == PWLNET_TREE_DIAGONAL
+    cdef Py_ssize_t k
+    cdef Arc arc
+    if with_diagonal and not self.settings.paper:
+        self.least_weight = weight_reached_by(&self.forest, graph, HEAVY_ARCS * graph.nodes)
+    pwlnet_parallel_run(threads_for(self, graph), 2, prepare, &both)
+    for k in range(self.forest.chosen, self.forest.candidates if with_diagonal else 0):
+        arc = self.forest.arc[k]
+        self.tie[arc.tail] += graph.weight[arc.index]
+        self.tie[arc.head] += graph.weight[arc.index]
+    factor_tree(&self.tree, graph, &self.forest, doubles(self.tie, graph.nodes), self.settings.monitor)
+
+
+cdef void factor_cholesky(Preconditioner* self, const Graph* graph) noexcept nogil:
+    cdef Settings* settings = &self.settings
+    if not self.cholesky.part:
+        pwlnet_cholesky_init(&self.cholesky, graph.nodes, graph.arcs, graph.tail, graph.head, settings.seed, self.arena)
+    if self.arena.failed:
+        settings.monitor.halt = PWLNET_STALLED
+    else:
+        pwlnet_cholesky_factor(&self.cholesky, graph.weight, graph.leak, settings.threads, settings.monitor)
+
+
+cdef void update(Preconditioner* self, const Graph* graph) noexcept nogil:
     self.settings.monitor.progress.preconditioner = self.kind
+    self.least_weight = 0
     if self.kind == PWLNET_TREE or self.kind == PWLNET_TREE_DIAGONAL:
-        factor_forest(&self.forest, graph, self.kind == PWLNET_TREE_DIAGONAL)
-    elif self.kind == PWLNET_CHOLESKY:
-        factor_cholesky(&self.cholesky, graph, self.settings.monitor)
+        factor_forest(self, graph)
+        return
+    sum_weights(self, graph)
+    if self.kind == PWLNET_CHOLESKY:
+        factor_cholesky(self, graph)
 
 
 cdef void apply(const Preconditioner* self, const double[::1] rhs, double[::1] x) noexcept nogil:
@@ -48,9 +121,9 @@ cdef void apply(const Preconditioner* self, const double[::1] rhs, double[::1] x
         for v in range(rhs.shape[0]):
             x[v] = rhs[v] / self.diagonal[v] if self.diagonal[v] > 0 else 0
     elif self.kind == PWLNET_CHOLESKY:
-        solve_cholesky(&self.cholesky, rhs, x)
+        pwlnet_cholesky_solve(&self.cholesky, &rhs[0], &x[0], self.settings.threads)
     else:
-        solve_forest(&self.forest, rhs, x)
+        solve_tree(&self.tree, rhs, x)
 
 
 cdef int patience(const Preconditioner* self, const Graph* graph) noexcept nogil:
@@ -68,11 +141,10 @@ cdef void escalate(Preconditioner* self, const Graph* graph) noexcept nogil:
     if self.kind == PWLNET_DIAGONAL:
         self.kind = PWLNET_TREE if self.settings.paper else PWLNET_TREE_DIAGONAL
     elif not self.well_connected and pwlnet_is_well_connected(
-        graph.nodes, graph.arcs, graph.tail, graph.head, self.cholesky.in_star
+        graph.nodes, graph.arcs, graph.tail, graph.head, self.forest.part
     ):
         self.well_connected = True
         return
     else:
         self.kind = PWLNET_CHOLESKY
-    choose_forest(self, graph)
-    factor(self, graph)
+    update(self, graph)

@@ -43,8 +43,7 @@ cdef class Probe:
             Settings(kind, paper, pwlnet_parallel_threads(threads), seed, &self.monitor),
             &self.arena,
         )
-        if self.arena.failed:
-            raise MemoryError
+        self.check_memory()
         self.update(weight)
 
     def __dealloc__(self):
@@ -58,12 +57,17 @@ cdef class Probe:
     def preconditioner(self):
         return PRECONDITIONERS[self.monitor.progress.preconditioner]
 
+    cdef check_memory(self):
+        if self.arena.failed:
+            raise MemoryError
+
     cdef double[::1] by_node(self, values):
         return np.full(self.system.graph.nodes, values, float)
 
     def update(self, weight):
         np.copyto(np.asarray(self.weight), weight)
         update_system(&self.system)
+        self.check_memory()
 
     def apply(self, rhs):
         cdef double[::1] x = self.by_node(0)
@@ -74,5 +78,6 @@ cdef class Probe:
         """Returns x, and the flow that routes its residual."""
         cdef double[::1] x = self.by_node(guess), flow = np.zeros(self.weight.shape[0])
         solve_system(&self.system, self.by_node(rhs), x, True, Accuracy(relative, INFINITY, absolute))
+        self.check_memory()
         route_residual(&self.system, flow)
         return np.asarray(x), np.asarray(flow)

@@ -1,25 +1,33 @@
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint64_t
 
-from pwlnet._core.structures cimport pwlnet_arena, pwlnet_heap, pwlnet_tree
+from pwlnet._core.structures cimport pwlnet_arena, pwlnet_monitor, pwlnet_tree
+from pwlnet._linalg.factors cimport pwlnet_factor
+from pwlnet._linalg.forest cimport Forest
 from pwlnet._linalg.graph cimport Graph
 
 
-cdef struct Forest:  # a maximum spanning forest, hung from one extra node
-    pwlnet_tree tree
-    pwlnet_heap heap  # its entry is NULL where a counting sort does instead
-    int32_t* sorted  # [arcs + 1] by falling weight
-    int32_t* bucket  # [BUCKETS + 1]
-    int32_t* part  # [nodes + 1] union-find, then degrees
-    int32_t* arc  # [nodes + 1] to the parent, or -1
-    int32_t* order  # [nodes + 1] the extra node, then each node after its parent
-    # The LDL' factors, by place in that order:
-    int32_t* above  # [nodes + 1] the parent, or the node itself at the top of a tree
+cdef struct Node:  # the XOR of the arcs that it has left and of their other ends, which at a leaf name its parent
+    int32_t degree, arc, parent
+    int32_t in_core  # its place there, or -1
+
+cdef struct Tree:  # a forest's arcs as branches, and a core of the nodes that lie on or between its cycles
+    Node* node  # [nodes] at the top of a tree, the arc is -1 and the parent the node itself
+    int32_t* order  # [nodes + 1] the core, then each node after its parent; it starts at 1
+    pwlnet_tree threaded  # the paper's arrays, below one extra node; without the paper, it has 0 nodes
+    # The LDL' factors of the branches, by place in the order:
+    int32_t* above  # [nodes + 1] the parent
     double* ratio  # [nodes + 1] the arc's weight over the pivot
     double* inverse  # [nodes + 1] of the pivot
-    double* tie  # [nodes] the weight that holds each node to 0
+    pwlnet_factor core
 
-cdef void init_forest(Forest* self, const Graph* graph, bint use_heap, pwlnet_arena* arena) noexcept nogil
-cdef void span(Forest* self, const Graph* graph, Py_ssize_t heaviest) noexcept nogil
-cdef void factor_forest(Forest* self, const Graph* graph, bint with_diagonal) noexcept nogil
-cdef void solve_forest(const Forest* self, const double[::1] rhs, double[::1] x) noexcept nogil
-cdef void route(const Forest* self, const Graph* graph, double[::1] residual, double[::1] flow) noexcept nogil
+cdef void init_tree(
+    Tree* self, const Graph* graph, bint threaded, int32_t extra, uint64_t seed, pwlnet_arena* arena
+) noexcept nogil
+cdef void order_tree(Tree* self, const Graph* graph, const Forest* forest) noexcept nogil
+# `tie` is the weight that holds each node to 0, and is overwritten.
+cdef void factor_tree(
+    Tree* self, const Graph* graph, const Forest* forest, double[::1] tie, pwlnet_monitor* monitor
+) noexcept nogil
+cdef void solve_tree(const Tree* self, const double[::1] rhs, double[::1] x) noexcept nogil
+# Needs a forest without cycles.
+cdef void route(const Tree* self, const Graph* graph, double[::1] residual, double[::1] flow) noexcept nogil

@@ -1,0 +1,233 @@
+#include "elimination.h"
+
+#include <stdlib.h>
+
+#include "hints.h"
+
+enum {
+    FILL = 12,           /* room in L for each edge; once it runs out, the rest is left to the diagonal */
+    SMALL_STAR = 48,     /* up to this many edges, insertion sort beats qsort */
+    SAMPLES = 24,        /* nodes that set the bar of a round */
+    CACHED_NODES = 8192, /* more are worth prefetching */
+    NODES_PER_POLL = 65536
+};
+static const double SHARE = 0.4;     /* of the sample that passes the bar */
+static const double PER_EDGE = 0.01; /* the least that an edge adds to a score */
+
+void pwlnet_factor_init(pwlnet_factor *factor, int32_t nodes, int32_t edges, uint64_t seed, pwlnet_arena *arena)
+{
+    factor->random = seed, factor->room = FILL * (int64_t)edges;
+    factor->vertex = PWLNET_TAKE(arena, pwlnet_vertex, nodes);
+    factor->half = PWLNET_TAKE(arena, pwlnet_half, 2 * (size_t)edges);
+    factor->star = PWLNET_TAKE(arena, pwlnet_half, nodes);
+    factor->left = PWLNET_TAKE(arena, int32_t, nodes);
+    factor->work = PWLNET_TAKE(arena, double, nodes);
+    factor->column = PWLNET_TAKE(arena, pwlnet_column, nodes);
+    factor->row = PWLNET_TAKE(arena, int32_t, factor->room);
+    factor->ratio = PWLNET_TAKE(arena, double, factor->room);
+}
+
+void pwlnet_factor_clear(pwlnet_factor *factor, int32_t nodes)
+{
+    factor->nodes = nodes;
+    factor->halves = factor->columns = 0, factor->entries = 0;
+    for (int32_t v = 0; v < nodes; v++)
+        factor->vertex[v] = (pwlnet_vertex){-1, -1, -1, -1};
+}
+
+/* Knuth's linear congruential generator, of which only the top bits are used. */
+static double uniform(pwlnet_factor *factor)
+{
+    factor->random = factor->random * 6364136223846793005u + 1442695040888963407u;
+    return (double)(int64_t)(factor->random >> 32) / 4294967296.0;
+}
+
+/* The tree is exact for two edges, so its error follows the share of the weight that the others hold.
+ * The degree counts too, since it is the length of the column. Edges that are gone leave the list. */
+static inline float score_of(pwlnet_factor *factor, int32_t v)
+{
+    pwlnet_vertex *vertex = &factor->vertex[v];
+    if (vertex->score < 0) {
+        double heaviest = 0, second = 0, others = 0;
+        int32_t degree = 0, *link = &vertex->first;
+        for (int32_t h = *link; h >= 0;) {
+            pwlnet_half *half = &factor->half[h];
+            double weight = half->weight, lighter = weight < heaviest ? weight : heaviest;
+            h = half->next;
+            if (weight == 0) {
+                *link = h;
+                continue;
+            }
+            heaviest = weight > heaviest ? weight : heaviest;
+            others += lighter < second ? lighter : second;
+            second = lighter > second ? lighter : second;
+            degree++, link = &half->next;
+        }
+        vertex->score = degree <= 2 ? 0 : (float)((others / (heaviest + second + others) + PER_EDGE) * degree);
+    }
+    return vertex->score;
+}
+
+static float choose_bar(pwlnet_factor *factor, int32_t count)
+{
+    float sample[SAMPLES];
+    int size = count < SAMPLES ? count : SAMPLES;
+    for (int k = 0, at; k < size; k++) {
+        float score = score_of(factor, factor->left[(int32_t)((k + uniform(factor)) * count / size)]);
+        for (at = k; at > 0 && sample[at - 1] > score; at--)
+            sample[at] = sample[at - 1];
+        sample[at] = score;
+    }
+    return sample[(int)(SHARE * size)];
+}
+
+static int by_weight(const void *left, const void *right)
+{
+    double a = ((const pwlnet_half *)left)->weight, b = ((const pwlnet_half *)right)->weight;
+    return (a > b) - (a < b);
+}
+
+/* Merges v's edges by neighbour, whose `in_star` the caller clears. Each keeps one of its halves in `next`. */
+static inline int32_t gather_star(pwlnet_factor *factor, int32_t v)
+{
+    pwlnet_half *star = factor->star, *half = factor->half;
+    int32_t size = 0;
+    for (int32_t h = factor->vertex[v].first; h >= 0; h = half[h].next) {
+        int32_t *place = &factor->vertex[half[h].other].in_star;
+        if (*place >= 0)
+            star[*place].weight += half[h].weight, half[h ^ 1].weight = 0;
+        else
+            star[*place = size++] = (pwlnet_half){half[h].weight, half[h].other, h};
+    }
+    return size;
+}
+
+static inline void sort_star(pwlnet_half *star, int32_t size)
+{
+    if (size > SMALL_STAR)
+        qsort(star, (size_t)size, sizeof *star, by_weight);
+    for (int32_t k = 1, at; k < size; k++) {
+        pwlnet_half edge = star[k];
+        for (at = k; at > 0 && star[at - 1].weight > edge.weight; at--)
+            star[at] = star[at - 1];
+        star[at] = edge;
+    }
+}
+
+/* Leaves v one edge to each neighbour, and no other in its list. */
+static void tidy(pwlnet_factor *factor, int32_t v)
+{
+    factor->vertex[v].score = -1;
+    score_of(factor, v);
+    int32_t size = gather_star(factor, v), first = -1;
+    for (const pwlnet_half *edge = factor->star; edge < factor->star + size; edge++) {
+        factor->vertex[edge->other].in_star = -1;
+        factor->half[edge->next] = (pwlnet_half){edge->weight, edge->other, first};
+        factor->half[edge->next ^ 1].weight = edge->weight, first = edge->next;
+    }
+    factor->vertex[v].first = first;
+}
+
+/* The score of v must be up to date. */
+static inline void eliminate(pwlnet_factor *factor, int32_t v, int32_t round)
+{
+    int32_t size = gather_star(factor, v), *row = factor->row + factor->entries;
+    pwlnet_half *star = factor->star, *half = factor->half;
+    pwlnet_vertex *vertex = factor->vertex;
+    double *tie = factor->work, *ratio = factor->ratio + factor->entries, pivot = tie[v], heavier = 0;
+    for (int32_t k = 0; k < size; k++) {
+        pwlnet_vertex *neighbour = &vertex[star[k].other];
+        neighbour->in_star = -1, neighbour->score = -1, neighbour->round = size > 2 ? round : neighbour->round;
+        pivot += star[k].weight, half[star[k].next ^ 1].weight = 0;
+    }
+    if (factor->entries + size > factor->room)
+        for (; size > 0; size--)
+            tie[star[size - 1].other] += star[size - 1].weight;
+    double inverse = pivot > 0 ? 1 / pivot : 0, own_tie = tie[v];
+    sort_star(star, size);
+    factor->column[factor->columns++] = (pwlnet_column){inverse, v, size};
+    factor->entries += size;
+    for (int32_t k = size - 1; k >= 0; k--) { /* the weight becomes the sum of all the heavier ones */
+        double weight = star[k].weight;
+        row[k] = star[k].other, ratio[k] = weight * inverse;
+        tie[row[k]] += own_tie * ratio[k];
+        star[k].weight = heavier, heavier += weight;
+    }
+    for (int32_t k = 0; k < size - 1; k++) { /* each neighbour joins a heavier one, drawn by weight */
+        double target = uniform(factor) * star[k].weight, weight = ratio[k] * star[k].weight;
+        int32_t pick = k + 1, h = star[k].next;
+        for (int32_t span = size - k - 1; span > 1; span -= span >> 1)
+            pick += (star[pick + (span >> 1) - 1].weight > target) * (span >> 1);
+        if (weight == 0)
+            continue;
+        half[h ^ 1].weight = weight, half[h ^ 1].other = row[pick];
+        half[h].weight = weight, half[h].next = vertex[row[pick]].first, vertex[row[pick]].first = h;
+    }
+}
+
+/* Asks for the first two edges of nodes to come, and for their other ends. */
+ALWAYS_INLINE void fetch_edges(const pwlnet_factor *factor, const int32_t *left)
+{
+    const pwlnet_vertex *vertex = factor->vertex;
+    int32_t far = vertex[left[12]].first, middle = vertex[left[8]].first, near = vertex[left[4]].first;
+    if ((far | middle | near) < 0 || (near = factor->half[near].next) < 0)
+        return;
+    PREFETCH(&factor->half[far]), PREFETCH(&factor->half[factor->half[middle].next]);
+    PREFETCH(&vertex[factor->half[middle].other]), PREFETCH(&factor->work[factor->half[middle].other]);
+    PREFETCH(&vertex[factor->half[near].other]), PREFETCH(&factor->work[factor->half[near].other]);
+}
+
+/* A round takes the nodes that score no worse than a sample's share, except neighbours of those it has taken. */
+void pwlnet_factor_eliminate(pwlnet_factor *factor, int32_t movable, int32_t spared, pwlnet_monitor *monitor)
+{
+    int32_t *left = factor->left, count = movable;
+    for (int32_t v = 0; v < movable; v++)
+        left[v] = v;
+    for (int32_t round = 0; count > spared; round++) {
+        float bar = choose_bar(factor, count);
+        int32_t kept = 0;
+        for (int32_t k = 0; k < count; k++) {
+            int32_t v = left[k];
+            if (monitor && (k + 1) % NODES_PER_POLL == 0 && pwlnet_monitor_poll(monitor))
+                return;
+            if (count - k > CACHED_NODES)
+                fetch_edges(factor, left + k);
+            if (factor->vertex[v].round == round || score_of(factor, v) > bar)
+                left[kept++] = v;
+            else
+                eliminate(factor, v, round);
+        }
+        count = kept;
+    }
+    for (int32_t v = movable; v < factor->nodes; v++)
+        left[count++] = v;
+    for (int32_t k = 0; k < count; k++)
+        tidy(factor, left[k]);
+    factor->left_count = count;
+}
+
+void pwlnet_factor_forward(const pwlnet_factor *factor)
+{
+    const int32_t *row = factor->row;
+    const double *ratio = factor->ratio;
+    double *work = factor->work;
+    for (const pwlnet_column *column = factor->column, *end = column + factor->columns; column < end; column++) {
+        double value = work[column->node];
+        for (const int32_t *stop = row + column->size; row < stop;)
+            work[*row++] += *ratio++ * value;
+    }
+}
+
+void pwlnet_factor_backward(const pwlnet_factor *factor)
+{
+    const int32_t *row = factor->row + factor->entries;
+    const double *ratio = factor->ratio + factor->entries;
+    double *work = factor->work;
+    for (const pwlnet_column *column = factor->column + factor->columns; column > factor->column;) {
+        column--;
+        double value = work[column->node] * column->inverse;
+        for (const int32_t *stop = row - column->size; row > stop;)
+            value += *--ratio * work[*--row];
+        work[column->node] = value;
+    }
+}

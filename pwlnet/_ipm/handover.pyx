@@ -1,0 +1,36 @@
+"""When the simplex should try to take over from the chord method."""
+from libc.math cimport INFINITY, sqrt
+
+from pwlnet._core.structures cimport pwlnet_model
+
+# There is no try above the first of these errors; below the second, iterating is no more use.
+cdef double SETTLED_ERROR = 2e-3, LEAST_ERROR = 1e-11
+# The undecided arcs allowed, for the square root of those on a slope: the simplex pays for each wrong arc
+# in proportion to the network's size, and more where cuts are wide.
+cdef double NARROW_ALLOWANCE = 100, WIDE_ALLOWANCE = 45
+cdef double FEW_ARCS = 20  # may always be undecided
+# An iteration that leaves this share of the undecided arcs raises the allowance by a factor, unless they
+# still outnumber those on a slope this many times.
+cdef double SLOW = 0.8, LENIENCE = 1.3, CROWD = 4
+cdef double STRICTNESS = 0.4  # a failed try must be followed by this share of its undecided arcs
+cdef double WORK = 400, LEAST_WORK = 2e6  # of the first try: for each node and arc, and besides. It then doubles.
+
+
+cdef Handover new_handover(const pwlnet_model* model) noexcept nogil:
+    return Handover((LEAST_WORK + WORK * (<double>model.nodes + model.arcs)) / 2, 1, INFINITY)
+
+
+cdef bint is_due(Handover* self, double error, double undecided, double sloped, bint narrow) noexcept nogil:
+    cdef double allowed = FEW_ARCS + (NARROW_ALLOWANCE if narrow else WIDE_ALLOWANCE) * sqrt(sloped)
+    cdef bint slow = undecided > SLOW * self.undecided and undecided < CROWD * sloped
+    self.undecided = undecided
+    if error <= LEAST_ERROR:
+        self.budget = INFINITY
+        return True
+    if error > SETTLED_ERROR:
+        return False
+    self.lenience *= LENIENCE if slow else 1
+    if undecided > self.lenience * allowed:
+        return False
+    self.budget, self.lenience = 2 * self.budget, STRICTNESS * undecided / allowed
+    return True
