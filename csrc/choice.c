@@ -5,42 +5,41 @@
 #include "expansion.h"
 
 enum {
-    FEW_ARCS = 800,      /* the simplex wins on fewer */
-    LARGE_NODES = 5000,  /* from this size on, it loses on well-connected linear networks, ... */
-    DENSE = 20,          /* ... unless they have this many arcs for each node, ... */
-    MANY_INTERVALS = 12  /* ... and on any with this many intervals for each arc */
+    FEW_ARCS = 800,          /* the simplex wins on fewer */
+    CONNECTED_NODES = 2000,  /* from this size on, it loses on well-connected linear networks, ... */
+    DENSE = 50,              /* ... unless they have this many arcs for each node */
+    LARGE_NODES = 8000,      /* and from this size on, on others that are busy or fine */
+    CURVED = 3, FINE = 12    /* intervals for each arc */
 };
 static const double FEW_CYCLES = 1.2; /* arcs for each node, below which most are in any tree */
-static const double BUDGET = 2500;    /* for each arc: about the time that the interior point would take */
+static const double HUB_ARCS = 0.15;  /* with this share of the arcs at hubs, trees stay shallow and pivots cheap */
+/* For each arc: about the time that the interior point would take, and enough for a start that is nearly optimal. */
+static const double TRIAL = 2000, SHORT_TRIAL = 50;
 
-static int is_well_connected(const pwlnet_model *model, pwlnet_arena *arena)
+static int is_busy(const pwlnet_model *model)
 {
-    int32_t *level = PWLNET_TAKE(arena, int32_t, model->nodes);
-    return level && pwlnet_is_well_connected(model->nodes, model->arcs, model->tail, model->head, level);
-}
-
-/* A two-way arc without bounds is only a pair of linear arcs that never fill up. */
-static int is_curved(const pwlnet_curve *curve)
-{
-    return curve->count > 2 || (curve->count == 2 && !(isinf(curve->lower) && isinf(curve->ends[1])));
+    int32_t suppliers = 0;
+    for (int32_t v = 0; v < model->nodes; v++)
+        suppliers += model->supply[v] != 0;
+    return suppliers > model->nodes / 2;
 }
 
 double pwlnet_simplex_budget(const pwlnet_model *model, pwlnet_arena *arena)
 {
-    if (model->arcs < FEW_ARCS)
+    int32_t nodes = model->nodes, arcs = model->arcs;
+    if (arcs < FEW_ARCS)
         return INFINITY;
-    int32_t curves = 0, suppliers = 0;
-    for (int32_t j = 0; j < model->arcs; j++)
-        curves += is_curved(&model->curve[j]);
-    for (int32_t v = 0; v < model->nodes; v++)
-        suppliers += model->supply[v] != 0;
-    int curved = curves > model->arcs / 2, large = model->nodes >= LARGE_NODES;
-    int busy = suppliers > model->nodes / 2, fine = model->intervals / model->arcs >= MANY_INTERVALS;
-    if (model->arcs < FEW_CYCLES * model->nodes)
-        return BUDGET * model->arcs;
-    if (curved && (busy || (large && fine)))
+    int32_t *scratch = PWLNET_TAKE(arena, int32_t, nodes);
+    int64_t intervals = model->intervals / arcs;
+    int busy = is_busy(model), large = nodes >= LARGE_NODES;
+    if (!scratch || arcs < FEW_CYCLES * nodes)
+        return TRIAL * arcs;
+    if ((busy && intervals >= CURVED) || (large && intervals >= FINE))
         return 0;
-    if ((curved || (large && model->arcs / DENSE < model->nodes)) && is_well_connected(model, arena))
+    if ((intervals > 1 || (nodes >= CONNECTED_NODES && arcs / DENSE < nodes))
+        && pwlnet_is_well_connected(nodes, arcs, model->tail, model->head, scratch))
         return 0;
-    return BUDGET * model->arcs;
+    if (busy && large && pwlnet_count_hub_arcs(nodes, arcs, model->tail, model->head, scratch) < HUB_ARCS * arcs)
+        return SHORT_TRIAL * arcs;
+    return TRIAL * arcs;
 }

@@ -3,18 +3,29 @@
 #include <math.h>
 #include <string.h>
 
-enum {
-    SEEDS = 8, /* nodes that the ball is grown from */
-    HUB = 8    /* times the mean degree; paths through such a node say nothing of the rest */
-};
+enum { SEEDS = 8 }; /* nodes that the ball is grown from */
+
+static void count_degrees(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *degree)
+{
+    memset(degree, 0, sizeof *degree * (size_t)nodes);
+    for (int32_t j = 0; j < arcs; j++)
+        degree[tail[j]]++, degree[head[j]]++;
+}
+
+int64_t pwlnet_count_hub_arcs(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *degree)
+{
+    int64_t count = 0;
+    count_degrees(nodes, arcs, tail, head, degree);
+    for (int32_t v = 0; v < nodes; v++)
+        count += pwlnet_is_hub(degree[v], nodes, arcs) ? degree[v] : 0;
+    return count;
+}
 
 int pwlnet_is_well_connected(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *level)
 {
-    memset(level, 0, sizeof *level * (size_t)nodes);
-    for (int32_t j = 0; j < arcs; j++)
-        level[tail[j]]++, level[head[j]]++;
-    for (int32_t v = 0; v < nodes; v++) /* 0 until reached, and -1 at a hub */
-        level[v] = -((double)level[v] * nodes > HUB * 2.0 * arcs);
+    count_degrees(nodes, arcs, tail, head, level);
+    for (int32_t v = 0; v < nodes; v++) /* 0 until reached, and -1 at a hub, paths through which say nothing */
+        level[v] = -pwlnet_is_hub(level[v], nodes, arcs);
     int64_t ball = 0, before = 0;
     double growth = fmax(2, (double)arcs / nodes);
     for (int seed = 0; seed < SEEDS; seed++) {

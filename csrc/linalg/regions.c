@@ -3,22 +3,22 @@
 #include <string.h>
 
 #include "adjacency.h"
+#include "expansion.h"
 
 enum {
     LEAST_NODES = 2000,  /* a smaller graph is all border */
     REGION_NODES = 8192, /* at most; the number of regions is even, for two threads */
-    HUB = 8,             /* a node with this many times the mean degree is on the border */
     UNSEEN = -1
 };
 
-/* Grows each region breadth first; what is still in the queue when it is full becomes border. */
+/* Grows each region breadth first; what is still in the queue when it is full becomes border, as do hubs. */
 static void grow_regions(const pwlnet_adjacency *adjacency, int32_t nodes, int32_t count, int32_t *owner,
                          int32_t *queue)
 {
     const int32_t *first = adjacency->first;
     int32_t unseen = 0, seed = 0;
     for (int32_t v = 0; v < nodes; v++) {
-        owner[v] = !count || (double)(first[v + 1] - first[v]) * nodes > (double)HUB * first[nodes] ? count : UNSEEN;
+        owner[v] = !count || pwlnet_is_hub(first[v + 1] - first[v], nodes, first[nodes] / 2) ? count : UNSEEN;
         unseen += owner[v] == UNSEEN;
     }
     for (int32_t r = 0; r < count; r++) {
