@@ -7,12 +7,18 @@
 #include <sys/mman.h>
 #endif
 
-enum { ALIGNMENT = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { ALIGNMENT = 64, PAGE = 4096, HUGE_PAGE = 2 << 20, LARGE = 2 * HUGE_PAGE, SLAB = 4 * HUGE_PAGE };
+/* Blocks too small for huge pages of their own share a slab's, except where a sanitizer should see their ends. */
+#if defined(MADV_HUGEPAGE) && !defined(PWLNET_CHECKED)
+static const size_t LEAST_CUT = 100000;
+#else
+static const size_t LEAST_CUT = LARGE;
+#endif
 
 void pwlnet_ask_for_huge_pages(char *block, size_t bytes)
 {
 #ifdef MADV_HUGEPAGE
-    if (bytes >= 2 * (size_t)HUGE_PAGE) {
+    if (bytes >= LARGE) {
         size_t skip = PAGE - (uintptr_t)block % PAGE;
         madvise(block + skip, bytes - skip, MADV_HUGEPAGE);
     }
@@ -21,19 +27,38 @@ void pwlnet_ask_for_huge_pages(char *block, size_t bytes)
 #endif
 }
 
+static char *add_block(pwlnet_arena *arena, size_t bytes, size_t alignment)
+{
+    char *block = malloc(bytes + alignment);
+    if (!block)
+        return NULL;
+    pwlnet_ask_for_huge_pages(block, bytes + alignment);
+    *(void **)block = arena->last;
+    arena->last = block;
+    return block + (alignment - (uintptr_t)block % alignment); /* malloc aligns to 8 at least */
+}
+
+static char *cut_from_slab(pwlnet_arena *arena, size_t bytes)
+{
+    bytes += 3 * ALIGNMENT - bytes % ALIGNMENT; /* arrays of one size then start in different cache sets */
+    if (bytes > arena->spare_bytes) {
+        if (!(arena->spare = add_block(arena, SLAB, HUGE_PAGE)))
+            return NULL;
+        arena->spare_bytes = SLAB;
+    }
+    arena->spare += bytes, arena->spare_bytes -= bytes;
+    return arena->spare - bytes;
+}
+
 void *pwlnet_arena_take(pwlnet_arena *arena, size_t count, size_t item_size)
 {
     int refused = (arena->countdown && --*arena->countdown == 0) || count > SIZE_MAX / 2 / item_size;
-    size_t bytes = count * item_size + ALIGNMENT;
-    char *block = refused || arena->failed ? NULL : malloc(bytes);
-    if (!block) {
-        arena->failed = 1;
-        return NULL;
-    }
-    pwlnet_ask_for_huge_pages(block, bytes);
-    *(void **)block = arena->last;
-    arena->last = block;
-    return block + (ALIGNMENT - (uintptr_t)block % ALIGNMENT); /* malloc aligns to 8 at least */
+    size_t bytes = count * item_size;
+    char *items = NULL;
+    if (!refused && !arena->failed)
+        items = bytes >= LEAST_CUT && bytes < LARGE ? cut_from_slab(arena, bytes) : add_block(arena, bytes, ALIGNMENT);
+    arena->failed |= !items;
+    return items;
 }
 
 void *pwlnet_arena_zeros(pwlnet_arena *arena, size_t count, size_t item_size)
@@ -44,7 +69,7 @@ void *pwlnet_arena_zeros(pwlnet_arena *arena, size_t count, size_t item_size)
 
 pwlnet_arena pwlnet_arena_like(const pwlnet_arena *arena)
 {
-    pwlnet_arena scratch = {NULL, 0, arena->countdown};
+    pwlnet_arena scratch = {.countdown = arena->countdown};
     return scratch;
 }
 
@@ -55,6 +80,7 @@ void pwlnet_arena_rewind(pwlnet_arena *arena, const pwlnet_arena *earlier)
         arena->last = *(void **)block;
         free(block);
     }
+    arena->spare = earlier->spare, arena->spare_bytes = earlier->spare_bytes;
 }
 
 void pwlnet_arena_free(pwlnet_arena *arena)

@@ -7,6 +7,8 @@
 
 typedef struct pwlnet_arena {
     void *last;         /* newest block; each block begins with a pointer to the one before */
+    char *spare;        /* what is left of the newest slab, ... */
+    size_t spare_bytes; /* ... from which blocks of middle size are cut */
     int failed;         /* set by the first allocation that fails, so a run of them needs one check */
     int64_t *countdown; /* for tests, or NULL: the allocation that brings this to 0 fails */
 } pwlnet_arena;

@@ -129,13 +129,15 @@ cdef void start_chords(
 ) noexcept nogil:
     memset(run, 0, sizeof(Run))
     run.model, run.monitor, run.handover = model, monitor, new_handover(model)
+    if pwlnet_monitor_poll(monitor):
+        return
     pwlnet_chords_init(&run.chords, model, threads, monitor.options.portable, arena)
     run.imbalance.at_node, run.rhs = take_doubles(arena, model.nodes), take_doubles(arena, model.nodes)
     init_system(
         &run.system, Graph(model.nodes, model.arcs, run.chords.tail, run.chords.head, run.chords.weight, NULL),
         Settings(monitor.options.preconditioner, False, threads, monitor.options.seed, monitor), arena,
     )
-    if arena.failed:
+    if arena.failed or pwlnet_monitor_poll(monitor):
         return
     run.system.preconditioner.least_leak = PWLNET_LEAST_LEAK
     advance(run)
@@ -145,6 +147,8 @@ cdef void start_chords(
 
 cdef int follow_chords(Run* run, double* flow, double* potential) noexcept nogil:
     cdef pwlnet_monitor* monitor = run.monitor
+    if monitor.halt != PWLNET_RUNNING:
+        return monitor.halt
     cdef int status = reason_to_stop(monitor, &run.record) if run.chords.units.balanced else PWLNET_STALLED
     while status == PWLNET_RUNNING:
         iterate(run)
