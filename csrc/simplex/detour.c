@@ -13,15 +13,17 @@ enum {
     SCAN_WORK = 4,        /* visits that an arc of a cut counts for, since it is out of the cache */
     SAMPLES = 512
 };
-static const double LISTED = 0.05; /* arcs on the list for each node, besides those that tie */
+static const double LISTED = 0.05;   /* arcs on the list for each node, besides those that tie */
+static const double PATIENCE = 0.01; /* of the overflow: how much more harm will do after each tie tried */
 
 typedef struct {
     double amount;
-    int leaving;       /* whether it goes out of the stamped side */
-    int64_t last_work; /* that may be spent on comparing ties */
+    int leaving;        /* whether it goes out of the stamped side */
+    int64_t last_work;  /* that may be spent on comparing ties */
     int found;
-    int32_t arc;       /* j to be passed forwards, ~j backwards */
-    double loss, harm; /* the harm is infinite unless nothing is lost */
+    int32_t arc;        /* j to be passed forwards, ~j backwards */
+    double loss, harm;  /* the harm is infinite unless nothing is lost */
+    double good_enough; /* a harm that ends the search */
 } search;
 
 void pwlnet_detours_init(pwlnet_detours *detours, pwlnet_simplex *simplex)
@@ -49,7 +51,8 @@ static int try_tie(pwlnet_simplex *simplex, search *best, int32_t way_out)
         harm += pwlnet_clip(best->amount - cycle->limit[at], 0, best->amount);
     if (harm < best->harm)
         best->found = 1, best->arc = way_out, best->loss = 0, best->harm = harm;
-    return harm <= 0 || simplex->work > best->last_work;
+    best->good_enough += PATIENCE * best->amount;
+    return best->harm <= best->good_enough || simplex->work > best->last_work;
 }
 
 /* Returns whether the search is over. */

@@ -1,13 +1,13 @@
 """When the simplex should try to take over from the chord method."""
-from libc.math cimport INFINITY, cbrt, sqrt
+from libc.math cimport INFINITY, pow
 
 from pwlnet._core.structures cimport pwlnet_model
 
 # There is no try above the first of these errors; below the second, iterating is no more use.
 cdef double SETTLED_ERROR = 2e-3, LEAST_ERROR = 1e-11
-# The undecided arcs allowed, for the cube root of those on a slope where cuts are narrow, else for the square
-# root. They grow so slowly because the simplex pays for each wrong arc in proportion to the network's size.
-cdef double NARROW_ALLOWANCE = 500, WIDE_ALLOWANCE = 45
+# The undecided arcs allowed are a multiple, larger where cuts are narrow, of this power of those on a slope.
+# They grow so slowly because the simplex pays for each wrong arc in proportion to the network's size.
+cdef double NARROW_ALLOWANCE = 240, WIDE_ALLOWANCE = 115, POWER = 0.4
 cdef double FEW_ARCS = 20  # may always be undecided
 # An iteration that leaves this share of the undecided arcs raises the allowance by a factor, unless they
 # still outnumber those on a slope this many times.
@@ -21,7 +21,7 @@ cdef Handover new_handover(const pwlnet_model* model) noexcept nogil:
 
 
 cdef bint is_due(Handover* self, double error, double undecided, double sloped, bint narrow) noexcept nogil:
-    cdef double allowed = FEW_ARCS + (NARROW_ALLOWANCE * cbrt(sloped) if narrow else WIDE_ALLOWANCE * sqrt(sloped))
+    cdef double allowed = FEW_ARCS + (NARROW_ALLOWANCE if narrow else WIDE_ALLOWANCE) * pow(sloped, POWER)
     cdef bint slow = undecided > SLOW * self.undecided and undecided < CROWD * sloped
     self.undecided = undecided
     if error <= LEAST_ERROR:
