@@ -28,11 +28,10 @@ void pwlnet_simplex_trace(pwlnet_simplex *simplex, int32_t from, int32_t to, pwl
     double cost = entering.cost, weight = fabs(cost), *limit = cycle->limit;
     node[first] = from, limit[first] = entering.room[PWLNET_UP];
     while (up != down) { /* the smaller subtree cannot hold the other node; written not to branch */
-        int rising = size[up] < size[down];
-        int32_t v = rising ? up : down, above = parent[v];
+        int32_t rising = size[up] < size[down], up_by = parent[up] - up, down_by = parent[down] - down;
         node[first - 1] = up, node[last + 1] = down;
         first -= rising, last += !rising;
-        up = rising ? above : up, down = rising ? down : above;
+        up += up_by & -rising, down += down_by & (rising - 1);
     }
     for (int32_t at = first; at < cycle->middle; at++) {
         limit[at] = link[node[at]].room[PWLNET_UP];

@@ -5,8 +5,8 @@ from libc.string cimport memcpy, memset
 
 from pwlnet._core.public cimport PWLNET_CHOLESKY, PWLNET_TREE
 from pwlnet._core.structures cimport (
-    PWLNET_RANGES, PWLNET_RUNNING, pwlnet_arena, pwlnet_monitor_poll, pwlnet_parallel_ranges, pwlnet_parallel_run,
-    pwlnet_range_job,
+    PREFETCH, PWLNET_RANGES, PWLNET_RUNNING, pwlnet_arena, pwlnet_monitor_poll, pwlnet_parallel_ranges,
+    pwlnet_parallel_run, pwlnet_range_job,
 )
 from pwlnet._core.views cimport doubles, indices, take_doubles
 from pwlnet._linalg cimport preconditioner
@@ -17,6 +17,8 @@ from pwlnet._linalg.tree cimport order_tree, route
 
 cdef enum:
     MOST_STEPS = 2000
+    CACHED_NODES = 200000  # on more, the product asks for its tails this many arcs ahead:
+    AHEAD = 32
 cdef double STAGNATION = 1e-26  # of the first squared preconditioned norm: what is left is rounding
 
 
@@ -40,8 +42,12 @@ cdef void multiply_half(void* context, int half) noexcept nogil:
     cdef double[::1] weight = doubles(self.graph.weight, arcs), search = doubles(self.search, nodes)
     cdef double[::1] product = doubles(self.product + half * nodes, nodes)
     cdef double flow
+    cdef Py_ssize_t prefetched = arcs - AHEAD if nodes > CACHED_NODES else 0
     memset(self.product + half * nodes, 0, nodes * sizeof(double))
     for j in range(arcs * half // 2, arcs * (half + 1) // 2):
+        if j < prefetched:
+            PREFETCH(&search[tail[j + AHEAD]])
+            PREFETCH(&product[tail[j + AHEAD]])
         flow = weight[j] * (search[head[j]] - search[tail[j]])
         product[head[j]] += flow
         product[tail[j]] -= flow

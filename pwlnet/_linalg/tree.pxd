@@ -8,7 +8,6 @@ from pwlnet._linalg.graph cimport Graph
 
 cdef struct Node:  # the XOR of the arcs that it has left and of their other ends, which at a leaf name its parent
     int32_t degree, arc, parent
-    int32_t in_core  # its place there, or -1
 
 cdef struct Tree:  # a forest's arcs as branches, and a core of the nodes that lie on or between its cycles
     Node* node  # [nodes] at the top of a tree, the arc is -1 and the parent the node itself
@@ -19,6 +18,7 @@ cdef struct Tree:  # a forest's arcs as branches, and a core of the nodes that l
     double* ratio  # [nodes + 1] the arc's weight over the pivot
     double* inverse  # [nodes + 1] of the pivot
     pwlnet_factor core
+    int32_t* in_core  # [nodes] the place there, or -1
 
 cdef void init_tree(
     Tree* self, const Graph* graph, bint threaded, int32_t extra, uint64_t seed, pwlnet_arena* arena

@@ -1,6 +1,6 @@
 """The tree preconditioner: a forest, with a few cycles or none, and a tie from each node to 0."""
 from libc.stdint cimport int32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from pwlnet._core.structures cimport (
     PREFETCH, pwlnet_arena, pwlnet_arena_take, pwlnet_monitor, pwlnet_tree_init, pwlnet_tree_thread,
@@ -15,6 +15,7 @@ from pwlnet._linalg.graph cimport Graph
 
 cdef enum:
     AHEAD = 16  # places in the order
+    BATCH = 256
 
 
 cdef void init_tree(
@@ -24,6 +25,7 @@ cdef void init_tree(
     pwlnet_tree_init(&self.threaded, arena, size if threaded else 0)
     self.node = <Node*>pwlnet_arena_take(arena, graph.nodes, sizeof(Node))
     self.order, self.above = take_indices(arena, size), take_indices(arena, size)
+    self.in_core = take_indices(arena, graph.nodes)
     self.ratio, self.inverse = take_doubles(arena, size), take_doubles(arena, size)
     pwlnet_factor_init(&self.core, graph.nodes if extra else 0, graph.nodes + extra if extra else 0, seed, arena)
 
@@ -51,7 +53,7 @@ cdef void order_tree(Tree* self, const Graph* graph, const Forest* forest) noexc
     cdef Node* node = self.node
     cdef Arc arc
     for v in range(nodes):
-        node[v] = Node(0, 0, 0, -1)
+        node[v] = Node(0, 0, 0)
     for k in range(forest.chosen):
         arc = forest.arc[k]
         toggle(&node[arc.tail], arc.index, arc.head, 1)
@@ -73,20 +75,27 @@ cdef void order_tree(Tree* self, const Graph* graph, const Forest* forest) noexc
         toggle(&node[u], node[v].arc, v, -1)
         free -= node[u].degree == 1
     pwlnet_factor_clear(&self.core, free)
+    memset(self.in_core, -1, nodes * sizeof(int32_t))
     k = v = 0
     while k < free:
-        order[k + 1], node[v].in_core = v, k if node[v].degree > 1 else -1
+        order[k + 1], self.in_core[v] = v, k if node[v].degree > 1 else -1
         k, v = k + (node[v].degree > 1), v + 1
     if self.threaded.nodes:
         follow_thread(self, nodes)
 
 
 cdef void factor_core(Tree* self, const Graph* graph, const Forest* forest, pwlnet_monitor* monitor) noexcept nogil:
-    cdef Py_ssize_t k, tail, head
-    for k in range(forest.chosen if self.core.nodes else 0):
-        tail, head = self.node[forest.arc[k].tail].in_core, self.node[forest.arc[k].head].in_core
-        if tail | head >= 0:
-            pwlnet_factor_join(&self.core, tail, head, graph.weight[forest.arc[k].index])
+    cdef Arc[BATCH] inside  # listed first, so that no branch keeps the loads of their weights apart
+    cdef Py_ssize_t k, count, done = 0
+    cdef Arc arc
+    while self.core.nodes and done < forest.chosen:
+        count = 0
+        while count < BATCH and done < forest.chosen:
+            arc = forest.arc[done]
+            inside[count] = Arc(arc.index, self.in_core[arc.tail], self.in_core[arc.head])
+            count, done = count + (inside[count].tail | inside[count].head >= 0), done + 1
+        for k in range(count):
+            pwlnet_factor_join(&self.core, inside[k].tail, inside[k].head, graph.weight[inside[k].index])
     pwlnet_factor_eliminate(&self.core, self.core.nodes, 0, monitor)
 
 
