@@ -77,6 +77,15 @@ def test_interior_point_alone_takes_no_pivot(family):
     assert solution.objective == pytest.approx(pwlnet.solve(network, method="simplex").objective, rel=1e-6)
 
 
+def test_a_warm_start_that_is_no_help_gives_way_to_the_interior_point():
+    network = generate.random(4000, 14000, 8, seed=1)
+    previous = pwlnet.solve(network.replace(slopes=network.slopes.reshape(-1, 8)[::-1].ravel()))
+    warm, forced = (pwlnet.solve(network, method, warm_start=previous) for method in ("auto", "simplex"))
+    assert (warm.method, forced.method) == ("ipm", "simplex")
+    assert warm.objective == forced.objective
+    np.testing.assert_array_equal(warm.flow, pwlnet.solve(network).flow)
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_warm_start_does_a_fraction_of_the_work(family):
     network = FAMILIES[family](seed=3)

@@ -21,6 +21,7 @@ from pwlnet._core.structures cimport (
 )
 from pwlnet._core.views cimport take_doubles
 from pwlnet._ipm.chord_loop cimport Run, follow_chords, start_chords
+from pwlnet._ipm.handover cimport mending_budget
 from pwlnet._ipm.loop cimport interior_point
 
 cdef enum:
@@ -71,13 +72,6 @@ cdef void fail_allocation(pwlnet_solver* solver, int64_t count) noexcept nogil:
 
 cdef void run_simplex(Solver* self, pwlnet_brief brief) noexcept nogil:
     pwlnet_reach_verdict(&self.presolve, brief, &self.monitor, &self.arena, &self.result)
-
-
-cdef void run_warm(Solver* self, const pwlnet_options* options) noexcept nogil:
-    cdef double* flow = take_doubles(&self.arena, self.presolve.model.arcs)
-    if flow:
-        pwlnet_presolve_project(&self.presolve, options.warm_flow, flow)
-        run_simplex(self, pwlnet_brief(flow, options.warm_potential, options.max_iterations, INFINITY, False))
 
 
 cdef bint try_simplex(Solver* self, pwlnet_brief brief) noexcept nogil:
@@ -163,14 +157,24 @@ cdef double simplex_budget(Solver* self, const pwlnet_options* options) noexcept
     return pwlnet_simplex_budget(&self.presolve.model, &self.arena) if options.method == PWLNET_AUTO else 0
 
 
+cdef bint try_warm(Solver* self, const pwlnet_options* options, double budget) noexcept nogil:
+    cdef double* flow = take_doubles(&self.arena, self.presolve.model.arcs)
+    if not flow:
+        return True
+    pwlnet_presolve_project(&self.presolve, options.warm_flow, flow)
+    budget = max(budget, mending_budget(&self.presolve.model))
+    return try_simplex(self, pwlnet_brief(flow, options.warm_potential, options.max_iterations, budget, False))
+
+
 cdef void run_method(Solver* self, const pwlnet_options* options) noexcept nogil:
-    cdef double budget
+    cdef double budget = simplex_budget(self, options)
+    cdef bint ended = False
     self.result.method = PWLNET_SIMPLEX
     if options.warm_flow:
-        run_warm(self, options)
-        return
-    budget = simplex_budget(self, options)
-    if budget == 0 or not try_simplex(self, pwlnet_brief(NULL, NULL, options.max_iterations, budget, False)):
+        ended = try_warm(self, options, budget)
+    elif budget > 0:
+        ended = try_simplex(self, pwlnet_brief(NULL, NULL, options.max_iterations, budget, False))
+    if not ended:
         run_interior_point(self, options)
 
 

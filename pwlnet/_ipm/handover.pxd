@@ -6,6 +6,8 @@ cdef struct Handover:
     double lenience  # scales the number of undecided arcs allowed
     double undecided  # at the last iteration
 
+# The work after which a simplex that started near the optimum had better give way to iterations.
+cdef double mending_budget(const pwlnet_model* model) noexcept nogil
 cdef Handover new_handover(const pwlnet_model* model) noexcept nogil
 # Called once an iteration, with the relative error, the numbers of arcs that are undecided and plainly on a slope,
 # and whether the network's cuts are narrow. After a yes, a further call means that the try failed.

@@ -16,8 +16,12 @@ cdef double STRICTNESS = 0.4  # a failed try must be followed by this share of i
 cdef double WORK = 400, LEAST_WORK = 2e6  # of the first try: for each node and arc, and besides. It then doubles.
 
 
+cdef double mending_budget(const pwlnet_model* model) noexcept nogil:
+    return LEAST_WORK + WORK * (<double>model.nodes + model.arcs)
+
+
 cdef Handover new_handover(const pwlnet_model* model) noexcept nogil:
-    return Handover((LEAST_WORK + WORK * (<double>model.nodes + model.arcs)) / 2, 1, INFINITY)
+    return Handover(mending_budget(model) / 2, 1, INFINITY)
 
 
 cdef bint is_due(Handover* self, double error, double undecided, double sloped, bint narrow) noexcept nogil:
