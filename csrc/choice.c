@@ -5,11 +5,13 @@
 #include "expansion.h"
 
 enum {
-    FEW_ARCS = 800,          /* the simplex wins on fewer */
-    CONNECTED_NODES = 2000,  /* from this size on, it loses on well-connected linear networks, ... */
-    DENSE = 50,              /* ... unless they have this many arcs for each node */
-    LARGE_NODES = 8000,      /* and from this size on, on others that are busy or fine */
-    CURVED = 3, FINE = 12    /* intervals for each arc */
+    FEW_ARCS = 800,         /* the simplex wins on fewer */
+    CONNECTED_NODES = 2000, /* from this size on, it loses on well-connected linear networks, ... */
+    DENSE = 50,             /* ... unless they have this many arcs for each node */
+    FINE_NODES = 5000,      /* from this size on, it loses on any with FINE intervals for each arc, ... */
+    BUSY_NODES = 8000,      /* ... and from this, on most where most nodes have a supply */
+    CURVED = 3,
+    FINE = 12
 };
 static const double FEW_CYCLES = 1.2; /* arcs for each node, below which most are in any tree */
 static const double HUB_ARCS = 0.15;  /* with this share of the arcs at hubs, trees stay shallow and pivots cheap */
@@ -31,15 +33,16 @@ double pwlnet_simplex_budget(const pwlnet_model *model, pwlnet_arena *arena)
         return INFINITY;
     int32_t *scratch = PWLNET_TAKE(arena, int32_t, nodes);
     int64_t intervals = model->intervals / arcs;
-    int busy = is_busy(model), large = nodes >= LARGE_NODES;
+    int busy = is_busy(model);
     if (!scratch || arcs < FEW_CYCLES * nodes)
         return TRIAL * arcs;
-    if ((busy && intervals >= CURVED) || (large && intervals >= FINE))
+    if ((busy && intervals >= CURVED) || (nodes >= FINE_NODES && intervals >= FINE))
         return 0;
     if ((intervals > 1 || (nodes >= CONNECTED_NODES && arcs / DENSE < nodes))
         && pwlnet_is_well_connected(nodes, arcs, model->tail, model->head, scratch))
         return 0;
-    if (busy && large && pwlnet_count_hub_arcs(nodes, arcs, model->tail, model->head, scratch) < HUB_ARCS * arcs)
+    if (busy && nodes >= BUSY_NODES
+        && pwlnet_count_hub_arcs(nodes, arcs, model->tail, model->head, scratch) < HUB_ARCS * arcs)
         return SHORT_TRIAL * arcs;
     return TRIAL * arcs;
 }

@@ -21,6 +21,15 @@ def one_way_grid(side):
     return pwlnet.Network.linear(tail=grid.tail, head=grid.head, supply=supply, cost=cost, capacity=flow + 1000)
 
 
+def with_hub(network):
+    """Every other node can also sell to one more, which buys a unit."""
+    spokes = np.arange(0, network.num_nodes, 2)
+    supply = np.r_[network.supply[0] + 1, network.supply[1:], -1]
+    tail, head = np.r_[network.tail, spokes], np.r_[network.head, np.full(spokes.size, network.num_nodes)]
+    cost, capacity = (np.r_[values, np.ones(spokes.size)] for values in (network.slopes, network.ends))
+    return pwlnet.Network.linear(tail, head, supply, cost, capacity)
+
+
 def shuffled(network):
     label = np.random.default_rng(0).permutation(network.num_nodes)
     return pwlnet.Network(
@@ -40,6 +49,8 @@ SHAPES = {
     "linear, small": (lambda: generate.depots(1_000, 6_000, 1), "simplex"),
     "linear, large and well connected": (lambda: generate.depots(6_000, 30_000, 1), "ipm"),
     "linear, large and long": (lambda: one_way_grid(80), "simplex"),
+    "linear, larger, with a supply at every node": (lambda: one_way_grid(100), "ipm"),
+    "the same round a hub": (lambda: with_hub(one_way_grid(100)), "simplex"),
     "nearly a tree": (lambda: generate.random(3_000, 3_100, 4), "simplex"),
 }
 

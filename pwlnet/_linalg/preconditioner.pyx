@@ -16,7 +16,7 @@ from pwlnet._linalg.tree cimport factor_tree, init_tree, order_tree, solve_tree
 
 cdef enum:  # CG steps in one solve after which the next preconditioner is the cheaper
     DIAGONAL_PATIENCE = 6
-    TREE_PATIENCE = 12
+    TREE_PATIENCE = 16
     WELL_CONNECTED_PATIENCE = 300
 cdef enum:
     THREADED_ARCS = 10000  # fewer are not worth waking a thread for
