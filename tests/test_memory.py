@@ -12,6 +12,7 @@ import pytest
 from pwlnet import Network, generate, solve, solving
 
 SMALL = generate.hydro(3, 8, 3)
+GRID = generate.grid(4, 4)
 INFEASIBLE = SMALL.replace(demand=SMALL.supply)
 UNBOUNDED = Network.linear([0, 1], [1, 0], [0, 0], cost=-1)
 SOLVES = {
@@ -19,6 +20,7 @@ SOLVES = {
     "paper": partial(solve, SMALL, "paper"),
     "chords": partial(solve, SMALL, "ipm", preconditioner="cholesky"),
     "intervals": partial(solve, SMALL, "ipm", crossover=False),
+    "paths": partial(solve, GRID.replace(supply=np.r_[1, np.zeros(14), -1])),
     "warm": partial(solve, SMALL, warm_start=solve(SMALL)),
     "infeasible": partial(solve, INFEASIBLE, "ipm"),
     "unbounded": partial(solve, UNBOUNDED, "ipm"),

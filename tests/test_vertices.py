@@ -77,6 +77,44 @@ def test_interior_point_alone_takes_no_pivot(family):
     assert solution.objective == pytest.approx(pwlnet.solve(network, method="simplex").objective, rel=1e-6)
 
 
+def residues(side, pieces, sources, sinks):
+    """A grid like those of phase unwrapping, with a unit of supply or demand at each of these nodes."""
+    grid, supply = generate.grid(side, 2), np.zeros(side * side)
+    supply[sources], supply[sinks] = 1, -1
+    rng = np.random.default_rng(0)
+    steps = np.arange(pieces) - (pieces - 1) / 2 + rng.uniform(-0.4, 0.4, (grid.num_arcs, 1))
+    ends = np.tile(np.r_[1 - pieces // 2 : pieces // 2, np.inf], (grid.num_arcs, 1))
+    slopes = steps * rng.uniform(1, 9, (grid.num_arcs, 1))
+    return pwlnet.Network(grid.tail, grid.head, supply, slopes=slopes, ends=ends, lower=-np.inf)
+
+
+@pytest.mark.parametrize("pieces", [2, 6])
+def test_scattered_units_take_one_path_each(pieces):
+    network = residues(40, pieces, *np.random.default_rng(1).choice(1600, (2, 100), replace=False))
+    solution = pwlnet.solve(network)
+    assert (solution.method, solution.pivots) == ("simplex", 100)
+    assert solution.objective == pytest.approx(pwlnet.solve(network, "ipm").objective, rel=1e-12)
+    assert_integer_vertex(solution)
+    assert pwlnet.solve(network, max_iterations=50).status == "iteration_limit"
+
+
+def test_units_far_from_their_sinks_are_left_to_the_pivots():
+    network = residues(40, 2, np.arange(200), np.arange(1400, 1600))
+    solution = pwlnet.solve(network, "simplex")
+    assert solution.pivots > 200
+    assert solution.objective == pytest.approx(pwlnet.solve(network, "ipm").objective, rel=1e-12)
+
+
+def test_a_unit_without_a_path_is_proved_stranded():
+    network = residues(40, 2, *np.random.default_rng(1).choice(1600, (2, 100), replace=False))
+    source = network.supply.argmax()
+    walled = np.repeat((network.tail == source) | (network.head == source), 2)
+    closed = network.replace(ends=np.where(walled, 0, network.ends), lower=np.where(walled[::2], 0, -np.inf))
+    solution = pwlnet.solve(closed)
+    assert solution.status == "infeasible"
+    solution.verify()
+
+
 def test_a_warm_start_that_is_no_help_gives_way_to_the_interior_point():
     network = generate.random(4000, 14000, 8, seed=1)
     previous = pwlnet.solve(network.replace(slopes=network.slopes.reshape(-1, 8)[::-1].ravel()))

@@ -1,7 +1,6 @@
 /* The flows, prices and potentials that follow from a tree. */
 #include <float.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "simplex.h"
@@ -250,10 +249,6 @@ void pwlnet_simplex_renumber(pwlnet_simplex *simplex)
 int pwlnet_simplex_count(pwlnet_simplex *simplex)
 {
     pwlnet_monitor *monitor = simplex->monitor;
-#ifdef PWLNET_CHECKED
-    if (simplex->nodes < 1000 && !pwlnet_tree_is_sound(&simplex->tree))
-        abort();
-#endif
     if (monitor->progress.pivots == simplex->pivot_limit) {
         monitor->halt = PWLNET_ITERATION_LIMIT;
         return 1;

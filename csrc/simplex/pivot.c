@@ -1,6 +1,7 @@
 /* One pivot: trace the cycle, pass breakpoints while that pays, send flow, exchange arcs. */
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 
 #include "simplex.h"
 
@@ -132,6 +133,10 @@ int32_t pwlnet_simplex_exchange(pwlnet_simplex *simplex, int32_t leaving, int wa
     if (arc >= 0)
         simplex->price[arc].left = -INFINITY, simplex->price[arc].right = INFINITY;
     pwlnet_tree_move(&simplex->tree, top, low, rising ? cycle->from : cycle->to, cycle->join);
+#ifdef PWLNET_CHECKED
+    if (simplex->nodes < 1000 && !pwlnet_tree_is_sound(&simplex->tree))
+        abort();
+#endif
     return low;
 }
 

@@ -132,6 +132,12 @@ int32_t pwlnet_cycle_block(const pwlnet_cycle *cycle);
 int pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction);
 int pwlnet_simplex_note_ray(pwlnet_simplex *simplex, double gain);
 
+/* paths.c. Whether the excess is a few whole units, scattered over a mesh. */
+int pwlnet_simplex_suits_paths(const pwlnet_simplex *simplex, const double *excess);
+/* With every arc at rest, sends what it can of the excess, and gives potentials that suit the new flows.
+ * The caller checks scratch->failed and the monitor. */
+void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, double *potential, pwlnet_arena *scratch);
+
 /* primal.c, dual.c and polish.c; each returns a status */
 int pwlnet_simplex_primal(pwlnet_simplex *simplex);
 int pwlnet_simplex_dual(pwlnet_simplex *simplex);

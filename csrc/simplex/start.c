@@ -193,32 +193,51 @@ static void peel_branches(const pwlnet_simplex *simplex, int32_t *degree, double
         }
 }
 
-/* Each arc rests where it is cheapest, if that is within reach of the supplies, and the tree holds
- * the shortest paths to the nodes that then lack flow. */
-void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
+/* Rests each arc where it is cheapest, if that is within reach of the supplies, and sets each node's excess. */
+static void rest_cheaply(pwlnet_simplex *simplex, double *excess)
 {
     const pwlnet_model *model = simplex->model;
+    double supplied = 0, low, high;
+    for (int32_t v = 0; v < simplex->nodes; v++)
+        supplied += fabs(excess[v] = model->supply[v]);
+    for (int32_t arc = 0; arc < simplex->arcs; arc++) {
+        const pwlnet_curve *curve = &model->curve[arc];
+        pwlnet_curve_flows_at(curve, 0, &low, &high);
+        double cheapest = pwlnet_clip(0, low, high);
+        put_to_rest(simplex, arc, fabs(cheapest) <= supplied ? cheapest : within_bounds(curve, 0));
+        excess[model->tail[arc]] -= simplex->flow[arc], excess[model->head[arc]] += simplex->flow[arc];
+    }
+}
+
+/* Arcs that the paths leave inside an interval join the forest. */
+static void send_ahead(pwlnet_simplex *simplex, double *excess, double *potential, uint16_t *rank)
+{
+    pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
+    pwlnet_simplex_send_along_paths(simplex, excess, potential, &scratch);
+    release(simplex, &scratch);
+    for (int32_t arc = 0; arc < simplex->arcs; arc++)
+        rank[arc] = simplex->price[arc].left == simplex->price[arc].right ? OFF_FOREST + 1 : OFF_FOREST;
+}
+
+/* The tree holds the shortest paths to the nodes that lack flow. */
+void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
+{
     reset(simplex);
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
-    double *zeros = PWLNET_ZEROS(&scratch, double, simplex->nodes), *excess = simplex->spare;
+    double *potential = PWLNET_ZEROS(&scratch, double, simplex->nodes), *excess = simplex->spare;
     uint16_t *rank = PWLNET_ZEROS(&scratch, uint16_t, simplex->arcs);
     uint8_t *source = PWLNET_TAKE(&scratch, uint8_t, simplex->nodes);
     pwlnet_simplex_need_adjacency(simplex);
     if (!scratch.failed && !simplex->arena->failed) {
-        double supplied = 0, low, high;
-        for (int32_t v = 0; v < simplex->nodes; v++)
-            supplied += fabs(excess[v] = model->supply[v]);
-        for (int32_t arc = 0; arc < simplex->arcs; arc++) {
-            const pwlnet_curve *curve = &model->curve[arc];
-            pwlnet_curve_flows_at(curve, 0, &low, &high);
-            double cheapest = pwlnet_clip(0, low, high);
-            put_to_rest(simplex, arc, fabs(cheapest) <= supplied ? cheapest : within_bounds(curve, 0));
-            excess[model->tail[arc]] -= simplex->flow[arc], excess[model->head[arc]] += simplex->flow[arc];
-        }
+        rest_cheaply(simplex, excess);
+        if (pwlnet_simplex_suits_paths(simplex, excess))
+            send_ahead(simplex, excess, potential, rank);
+    }
+    if (!scratch.failed && !simplex->arena->failed && simplex->monitor->halt == PWLNET_RUNNING) {
         peel_branches(simplex, simplex->cycle.node, excess, rank);
         for (int32_t v = 0; v < simplex->nodes; v++)
             source[v] = excess[v] < 0;
-        span(simplex, zeros, rank, source, &scratch);
+        span(simplex, potential, rank, source, &scratch);
     }
     release(simplex, &scratch);
 }
