@@ -83,7 +83,7 @@ cdef inline Arc next_arc(Forest* self, const Graph* graph, Py_ssize_t k) noexcep
     return self.arc[k]
 
 
-cdef void choose_forest(Forest* self, const Graph* graph, double least_weight, int32_t extra) noexcept nogil:
+cdef void choose_forest(Forest* self, const Graph* graph, double least_weight, int32_t extra, bint rest) noexcept nogil:
     cdef double[::1] weight = doubles(graph.weight, graph.arcs)
     cdef int32_t[::1] heavy = indices(self.heavy, graph.arcs + 1)
     cdef Py_ssize_t j, k, count = 0, chosen = 0, most = graph.nodes - 1 + extra
@@ -105,9 +105,6 @@ cdef void choose_forest(Forest* self, const Graph* graph, double least_weight, i
             extra -= 1
         self.arc[k], self.arc[chosen] = self.arc[chosen], arc
         chosen += 1
-        if chosen == most:
+        if chosen == most and not rest:
             break
     self.chosen = chosen
-    for k in range(self.heap.size if self.heap.entry else 0):  # those never drawn
-        j = self.heap.entry[k].item
-        self.arc[count - 1 - k] = Arc(j, graph.tail[j], graph.head[j])

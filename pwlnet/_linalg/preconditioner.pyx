@@ -71,9 +71,9 @@ cdef void sum_weights(Preconditioner* self, const Graph* graph) noexcept nogil:
 cdef void prepare(void* context, int task) noexcept nogil:
     cdef Preconditioner* self = (<Update*>context).preconditioner
     cdef const Graph* graph = (<Update*>context).graph
-    cdef int32_t extra = extra_arcs(self, graph) if self.kind == PWLNET_TREE_DIAGONAL else 0
+    cdef bint with_diagonal = self.kind == PWLNET_TREE_DIAGONAL
     if task == 0:
-        choose_forest(&self.forest, graph, self.least_weight, extra)
+        choose_forest(&self.forest, graph, self.least_weight, with_diagonal * extra_arcs(self, graph), with_diagonal)
         order_tree(&self.tree, graph, &self.forest)
     else:
         sum_weights(self, graph)
