@@ -107,9 +107,15 @@ static void pad(pwlnet_chords *chords, int32_t padded)
         start_arc(chords, j, (pwlnet_spot){0, 0, knot, knot + 1}), chords->weight[j] = 1;
 }
 
-static void start_part(void *context, int part)
+typedef struct {
+    pwlnet_chords *chords;
+    int first_part;
+} batch;
+
+static void start_part(void *context, int offset)
 {
-    pwlnet_chords *chords = context;
+    pwlnet_chords *chords = ((batch *)context)->chords;
+    int part = ((batch *)context)->first_part + offset;
     const pwlnet_curve *curves = chords->model->curve;
     pwlnet_knot *knot = chords->knots + chords->first_knot[part] + 1;
     double cost = 0, load = chords->mu / FIRST_MU;
@@ -129,13 +135,13 @@ static void start_part(void *context, int part)
     chords->part_totals[part].cost = cost / chords->units.flow / chords->units.slope;
 }
 
-void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int threads, int portable,
-                        pwlnet_arena *arena)
+void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int threads,
+                        pwlnet_monitor *monitor, pwlnet_arena *arena)
 {
     memset(chords, 0, sizeof *chords);
     chords->model = model;
     chords->threads = model->arcs >= THREADED_ARCS ? threads : 1;
-    chords->vectorised = !portable && HAS_AVX2;
+    chords->vectorised = !monitor->options->portable && HAS_AVX2;
     pwlnet_units_init(&chords->units, model, arena);
     chords->knots = PWLNET_TAKE(arena, pwlnet_knot, model->intervals + 2 * (int64_t)model->arcs + IDLE_KNOTS);
     int32_t padded = (model->arcs + PWLNET_LANES - 1) / PWLNET_LANES * PWLNET_LANES;
@@ -148,8 +154,9 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
     chords->potential = PWLNET_ZEROS(arena, double, model->nodes);
     chords->step = PWLNET_TAKE(arena, double, model->nodes);
     chords->origin = PWLNET_TAKE(arena, int32_t, model->arcs);
-    if (!arena->failed)
-        order_arcs(chords, arena);
+    if (arena->failed || pwlnet_monitor_poll(monitor))
+        return;
+    order_arcs(chords, arena);
     if (arena->failed)
         return;
     chords->mu = FIRST_MU * load_of(chords);
@@ -160,7 +167,12 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
         for (int32_t stop = pwlnet_chords_first_arc(chords, part + 1); j < stop; j++)
             knots += model->curve[chords->origin[j]].count + 2;
     }
-    pwlnet_parallel_run(chords->threads, PWLNET_CHORD_PARTS, start_part, chords);
+    batch some = {chords, 0};
+    for (int rest; (rest = PWLNET_CHORD_PARTS - some.first_part) > 0 && !pwlnet_monitor_poll(monitor);) {
+        int parts = rest < 2 * chords->threads ? rest : 2 * chords->threads;
+        pwlnet_parallel_run(chords->threads, parts, start_part, &some);
+        some.first_part += parts;
+    }
 }
 
 void pwlnet_chords_export(const pwlnet_chords *chords, double *flow, double *potential)

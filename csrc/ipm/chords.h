@@ -4,6 +4,7 @@
 #define PWLNET_CHORDS_H
 
 #include "kernel.h"
+#include "monitor.h"
 #include "units.h"
 
 enum {
@@ -90,9 +91,10 @@ typedef struct {
     pwlnet_chord_totals totals, part_totals[PWLNET_CHORD_PARTS];
 } pwlnet_chords;
 
-/* chords.c. Init scales the model, puts each arc near zero flow and sets mu. The caller checks arena->failed. */
-void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int threads, int portable,
-                        pwlnet_arena *arena);
+/* chords.c. Init scales the model, puts each arc near zero flow and sets mu.
+ * The caller checks arena->failed and the monitor. */
+void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int threads,
+                        pwlnet_monitor *monitor, pwlnet_arena *arena);
 /* The flow and the potentials, in the model's units. */
 void pwlnet_chords_export(const pwlnet_chords *chords, double *flow, double *potential);
 

@@ -12,7 +12,7 @@
 static const double IN_USE = 0.3;
 /* A flow further than this much of the mean flow from a breakpoint is never moved onto it. */
 static const double SNAP_LIMIT = 1e-2;
-enum { EXPONENTS = 2048, OFF_FOREST = 0, AHEAD = 8 };
+enum { EXPONENTS = 2048, OFF_FOREST = 0, AHEAD = 8, NODES_PER_POLL = 65536 };
 
 typedef struct {
     pwlnet_heap heap;
@@ -22,6 +22,12 @@ typedef struct {
     int32_t size, scanned;   /* of simplex->order */
     int64_t offers;          /* entries of the heap, and after them those that wait for the queue to empty */
 } growth;
+
+/* A start that cannot go on leaves no tree, and the solve ends. */
+static int can_go_on(pwlnet_simplex *simplex, const pwlnet_arena *scratch)
+{
+    return !scratch->failed && !simplex->arena->failed && !pwlnet_monitor_poll(simplex->monitor);
+}
 
 static void reset(pwlnet_simplex *simplex)
 {
@@ -108,8 +114,8 @@ static void grow(pwlnet_simplex *simplex, growth *grown)
 {
     for (double distance = 0;;) {
         while (grown->scanned < grown->size) {
-            if (grown->scanned % 65536 == 0)
-                pwlnet_monitor_poll(simplex->monitor);
+            if (grown->scanned % NODES_PER_POLL == 0 && pwlnet_monitor_poll(simplex->monitor))
+                return;
             if (grown->size - grown->scanned > AHEAD)
                 fetch_star(simplex, grown, simplex->order + grown->scanned);
             scan(simplex, grown, simplex->order[grown->scanned++], distance);
@@ -151,7 +157,7 @@ static void span(pwlnet_simplex *simplex, const double *potential, const uint16_
 {
     growth grown = {{PWLNET_TAKE(scratch, pwlnet_heap_entry, simplex->arcs + 1), 0}, potential, rank,
                     PWLNET_TAKE(scratch, double, simplex->nodes), 1, 1, 0};
-    if (scratch->failed)
+    if (!can_go_on(simplex, scratch))
         return;
     for (int32_t v = 0; v < simplex->nodes; v++) {
         grown.distance[v] = INFINITY;
@@ -159,11 +165,13 @@ static void span(pwlnet_simplex *simplex, const double *potential, const uint16_
             admit(simplex, &grown, v);
     }
     grow(simplex, &grown);
-    for (int32_t v = 0; v < simplex->nodes; v++)
+    for (int32_t v = 0; v < simplex->nodes && simplex->monitor->halt == PWLNET_RUNNING; v++)
         if (grown.distance[v] >= 0) {
             admit(simplex, &grown, v);
             grow(simplex, &grown);
         }
+    if (!can_go_on(simplex, scratch))
+        return;
     over_arcs(simplex, choose_pieces, simplex);
     pwlnet_simplex_renumber(simplex);
 }
@@ -228,12 +236,12 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
     uint16_t *rank = PWLNET_ZEROS(&scratch, uint16_t, simplex->arcs);
     uint8_t *source = PWLNET_TAKE(&scratch, uint8_t, simplex->nodes);
     pwlnet_simplex_need_adjacency(simplex);
-    if (!scratch.failed && !simplex->arena->failed) {
+    if (can_go_on(simplex, &scratch)) {
         rest_cheaply(simplex, excess);
         if (pwlnet_simplex_suits_paths(simplex, excess))
             send_ahead(simplex, excess, potential, rank);
     }
-    if (!scratch.failed && !simplex->arena->failed && simplex->monitor->halt == PWLNET_RUNNING) {
+    if (can_go_on(simplex, &scratch)) {
         peel_branches(simplex, simplex->cycle.node, excess, rank);
         for (int32_t v = 0; v < simplex->nodes; v++)
             source[v] = excess[v] < 0;
@@ -319,7 +327,7 @@ void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, cons
     uint16_t *rank = PWLNET_TAKE(&scratch, uint16_t, simplex->arcs);
     uint8_t *source = PWLNET_ZEROS(&scratch, uint8_t, simplex->nodes + 1);
     pwlnet_simplex_need_adjacency(simplex);
-    if (!scratch.failed && !simplex->arena->failed) {
+    if (can_go_on(simplex, &scratch)) {
         reset(simplex);
         guess near = {simplex, flow, potential, rank, 0, 0};
         take_means(&near);
@@ -329,7 +337,7 @@ void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, cons
         span(simplex, potential, rank, source, &scratch);
     }
     release(simplex, &scratch);
-    if (simplex->arena->failed)
+    if (!can_go_on(simplex, &scratch))
         return;
     pwlnet_simplex_load(simplex, 0);
     pwlnet_simplex_set_costs(simplex, 0, 0);

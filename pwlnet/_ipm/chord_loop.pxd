@@ -17,7 +17,7 @@ cdef struct Run:
     Record record  # of the gap and the stake together
     Handover handover
 
-# The caller checks arena.failed.
+# The caller checks arena.failed; follow_chords checks the monitor.
 cdef void start_chords(
     Run* run, const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads
 ) noexcept nogil

@@ -129,9 +129,7 @@ cdef void start_chords(
 ) noexcept nogil:
     memset(run, 0, sizeof(Run))
     run.model, run.monitor, run.handover = model, monitor, new_handover(model)
-    if pwlnet_monitor_poll(monitor):
-        return
-    pwlnet_chords_init(&run.chords, model, threads, monitor.options.portable, arena)
+    pwlnet_chords_init(&run.chords, model, threads, monitor, arena)
     run.imbalance.at_node, run.rhs = take_doubles(arena, model.nodes), take_doubles(arena, model.nodes)
     init_system(
         &run.system, Graph(model.nodes, model.arcs, run.chords.tail, run.chords.head, run.chords.weight, NULL),

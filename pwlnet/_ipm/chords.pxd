@@ -1,7 +1,7 @@
 """The state and the sweeps of the chord method, which csrc/ipm/chords.h documents."""
 from libc.stdint cimport int32_t
 
-from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_units
+from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_monitor, pwlnet_units
 
 
 cdef extern from "ipm/chords.h" nogil:
@@ -22,7 +22,7 @@ cdef extern from "ipm/chords.h" nogil:
         pwlnet_chord_totals totals
 
     void pwlnet_chords_init(
-        pwlnet_chords* chords, const pwlnet_model* model, int threads, bint portable, pwlnet_arena* arena
+        pwlnet_chords* chords, const pwlnet_model* model, int threads, pwlnet_monitor* monitor, pwlnet_arena* arena
     )
     void pwlnet_chords_export(const pwlnet_chords* chords, double* flow, double* potential)
     void pwlnet_chords_measure(pwlnet_chords* chords, double allowance)
