@@ -66,7 +66,7 @@ typedef struct {
     int32_t *order;  /* [nodes + 1] scratch */
     void *spare;     /* [nodes + 1] scratch, the size of a link each */
     int costless;    /* every slope counts as 0, while only delivery is sought */
-    int mispriced;   /* some arc off the tree has no price, or is kept out of pricing, until costs are next set */
+    int mispriced;   /* some arc off the tree is kept out of pricing until costs are next set */
     double tolerance;     /* pricing ignores smaller gains */
     double slope_epsilon; /* relative rounding of the slopes as given */
     double far;           /* a step beyond this is as good as infinite */

@@ -72,7 +72,6 @@ cdef extern from "heap.h" nogil:
     pwlnet_heap_entry pwlnet_heap_pop(pwlnet_heap* heap)
 
 cdef extern from "union_find.h" nogil:
-    int32_t pwlnet_find(int32_t* link, int32_t v)
     bint pwlnet_unite(int32_t* link, int32_t a, int32_t b)
 
 cdef extern from "expansion.h" nogil:
