@@ -89,3 +89,9 @@ void pwlnet_arena_free(pwlnet_arena *arena)
     pwlnet_arena_rewind(arena, &empty);
     arena->failed = 0;
 }
+
+void pwlnet_arena_release(pwlnet_arena *arena, pwlnet_arena *scratch)
+{
+    arena->failed |= scratch->failed;
+    pwlnet_arena_free(scratch);
+}

@@ -21,6 +21,8 @@ pwlnet_arena pwlnet_arena_like(const pwlnet_arena *arena);
 /* Frees what was taken since `earlier` was copied from the arena. */
 void pwlnet_arena_rewind(pwlnet_arena *arena, const pwlnet_arena *earlier);
 void pwlnet_arena_free(pwlnet_arena *arena);
+/* Frees the scratch memory of `arena`, which inherits its failure. */
+void pwlnet_arena_release(pwlnet_arena *arena, pwlnet_arena *scratch);
 /* For memory not yet written. Page faults and TLB misses are a large part of a short solve; huge pages avoid most. */
 void pwlnet_ask_for_huge_pages(char *block, size_t bytes);
 

@@ -8,8 +8,6 @@
 #include <windows.h>
 #endif
 
-#include "parallel.h"
-
 static const double HEARTBEAT_SECONDS = 0.1;
 static const double CROWDED_SHARE = 0.8, CROWDED_GRACE = 0.005; /* of the time passed, and in seconds */
 
@@ -95,4 +93,26 @@ int pwlnet_monitor_iteration(pwlnet_monitor *monitor)
     if (monitor->history_size < monitor->history_room)
         monitor->history[monitor->history_size++] = monitor->progress;
     return halted;
+}
+
+typedef struct {
+    pwlnet_job job;
+    void *context;
+    int first;
+} some_parts;
+
+static void run_part(void *context, int offset)
+{
+    const some_parts *some = context;
+    some->job(some->context, some->first + offset);
+}
+
+int pwlnet_monitor_run(pwlnet_monitor *monitor, int threads, int parts, int batch, pwlnet_job job, void *context)
+{
+    for (some_parts some = {job, context, 0}; some.first < parts; some.first += batch) {
+        if (pwlnet_monitor_poll(monitor))
+            return 1;
+        pwlnet_parallel_run(threads, parts - some.first < batch ? parts - some.first : batch, run_part, &some);
+    }
+    return 0;
 }

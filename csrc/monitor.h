@@ -2,6 +2,7 @@
 #ifndef PWLNET_MONITOR_H
 #define PWLNET_MONITOR_H
 
+#include "parallel.h"
 #include "pwlnet.h"
 
 enum { PWLNET_RUNNING = -1 };
@@ -28,5 +29,7 @@ int pwlnet_monitor_threads(const pwlnet_monitor *monitor, int32_t arcs);
 int pwlnet_monitor_poll(pwlnet_monitor *monitor);      /* cheap; call it many times a second */
 int pwlnet_monitor_heartbeat(pwlnet_monitor *monitor); /* calls back even if it is not yet due */
 int pwlnet_monitor_iteration(pwlnet_monitor *monitor); /* counts, records and reports an iteration */
+/* pwlnet_parallel_run with a poll before each `batch` parts; the rest are left undone if the solve must end. */
+int pwlnet_monitor_run(pwlnet_monitor *monitor, int threads, int parts, int batch, pwlnet_job job, void *context);
 
 #endif

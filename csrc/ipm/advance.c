@@ -87,7 +87,7 @@ KERNEL void glide(const pwlnet_chords *chords, const pwlnet_bounds *restrict bou
     }
 }
 
-static double aimed_tension_of(const pwlnet_chords *chords, const pwlnet_spot *spot, uint32_t j)
+static double tension_after_step(const pwlnet_chords *chords, const pwlnet_spot *spot, uint32_t j)
 {
     double aimed = chords->bounds[j / PWLNET_LANES].aimed_tension[j % PWLNET_LANES];
     return spot->tension + chords->dual_step * (aimed - spot->tension);
@@ -98,7 +98,7 @@ KERNEL void move_flow(const pwlnet_chords *chords, uint32_t j, int tension_waits
 {
     pwlnet_spot spot = pwlnet_chords_spot(chords, j);
     double to = spot.flow + chords->primal_step * (chords->aimed_flow[j] - spot.flow);
-    double tension = pick(tension_waits, aimed_tension_of(chords, &spot, j), spot.tension);
+    double tension = pick(tension_waits, tension_after_step(chords, &spot, j), spot.tension);
     if (!isfinite(to))
         return;
     sum->cost += carry_flow(&spot, limit_flow(&spot, to, tension, chords->most_gap));
@@ -108,7 +108,7 @@ KERNEL void move_flow(const pwlnet_chords *chords, uint32_t j, int tension_waits
 KERNEL void move_tension(const pwlnet_chords *chords, uint32_t j)
 {
     pwlnet_spot spot = pwlnet_chords_spot(chords, j);
-    double to = aimed_tension_of(chords, &spot, j);
+    double to = tension_after_step(chords, &spot, j);
     if (!isfinite(to))
         return;
     carry_tension(&spot, limit_tension(&spot, to, chords->most_gap));

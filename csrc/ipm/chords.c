@@ -3,8 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "parallel.h"
-
 enum {
     THREADED_ARCS = 2000,
     AHEAD = 24,             /* arcs */
@@ -107,15 +105,9 @@ static void pad(pwlnet_chords *chords, int32_t padded)
         start_arc(chords, j, (pwlnet_spot){0, 0, knot, knot + 1}), chords->weight[j] = 1;
 }
 
-typedef struct {
-    pwlnet_chords *chords;
-    int first_part;
-} batch;
-
-static void start_part(void *context, int offset)
+static void start_part(void *context, int part)
 {
-    pwlnet_chords *chords = ((batch *)context)->chords;
-    int part = ((batch *)context)->first_part + offset;
+    pwlnet_chords *chords = context;
     const pwlnet_curve *curves = chords->model->curve;
     pwlnet_knot *knot = chords->knots + chords->first_knot[part] + 1;
     double cost = 0, load = chords->mu / FIRST_MU;
@@ -167,12 +159,7 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
         for (int32_t stop = pwlnet_chords_first_arc(chords, part + 1); j < stop; j++)
             knots += model->curve[chords->origin[j]].count + 2;
     }
-    batch some = {chords, 0};
-    for (int rest; (rest = PWLNET_CHORD_PARTS - some.first_part) > 0 && !pwlnet_monitor_poll(monitor);) {
-        int parts = rest < 2 * chords->threads ? rest : 2 * chords->threads;
-        pwlnet_parallel_run(chords->threads, parts, start_part, &some);
-        some.first_part += parts;
-    }
+    pwlnet_monitor_run(monitor, chords->threads, PWLNET_CHORD_PARTS, 2 * chords->threads, start_part, chords);
 }
 
 void pwlnet_chords_export(const pwlnet_chords *chords, double *flow, double *potential)

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "scramble.h"
 #include "union_find.h"
 
 enum { SAMPLES = 2000 };
@@ -34,7 +35,7 @@ static void choose(pwlnet_units *units, const pwlnet_model *model)
         supplied += fabs(model->supply[v]), suppliers += model->supply[v] != 0;
     }
     for (int k = 0; k < SAMPLES && k < model->intervals; k++) {
-        const pwlnet_curve *curve = &model->curve[(uint64_t)k * 2654435761u % (uint64_t)model->arcs];
+        const pwlnet_curve *curve = &model->curve[pwlnet_scrambled(k, model->arcs)];
         int32_t piece = (int32_t)((uint64_t)k * 40503u / 7 % (uint64_t)curve->count);
         double width = curve->ends[piece] - pwlnet_curve_start(curve, piece);
         if (curve->slopes[piece] != 0)

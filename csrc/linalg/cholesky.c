@@ -11,7 +11,6 @@ typedef struct {
     const pwlnet_cholesky *cholesky;
     const double *weight, *given; /* by arc and by node */
     double *x;
-    int32_t first; /* region */
 } task;
 
 void pwlnet_cholesky_init(pwlnet_cholesky *cholesky, int32_t nodes, int32_t arcs, const int32_t *tail,
@@ -59,11 +58,11 @@ static void gather_core(const pwlnet_cholesky *cholesky, const double *given)
             core->work[part->in_core[part->factor.left[k]]] += part->factor.work[part->factor.left[k]];
 }
 
-static void factor_region(void *context, int offset)
+static void factor_region(void *context, int r)
 {
     const task *job = context;
-    const pwlnet_region *region = &job->cholesky->regions.region[job->first + offset];
-    pwlnet_factor *shared = &job->cholesky->part[job->first + offset].factor;
+    const pwlnet_region *region = &job->cholesky->regions.region[r];
+    pwlnet_factor *shared = &job->cholesky->part[r].factor;
     pwlnet_factor factor = *shared; /* its counters change all the time, and must not share a cache line */
     pwlnet_factor_clear(&factor, region->nodes);
     take_values(region, job->given, factor.work);
@@ -98,12 +97,9 @@ static void build_core(pwlnet_cholesky *cholesky, const double *weight)
 void pwlnet_cholesky_factor(pwlnet_cholesky *cholesky, const double *weight, const double *leak, int threads,
                             pwlnet_monitor *monitor)
 {
-    task job = {cholesky, weight, leak, NULL, 0};
-    for (int32_t rest; (rest = cholesky->regions.count - job.first) > 0; job.first += REGIONS_PER_POLL) {
-        pwlnet_parallel_run(threads, rest < REGIONS_PER_POLL ? rest : REGIONS_PER_POLL, factor_region, &job);
-        if (pwlnet_monitor_poll(monitor))
-            return;
-    }
+    task job = {cholesky, weight, leak, NULL};
+    if (pwlnet_monitor_run(monitor, threads, cholesky->regions.count, REGIONS_PER_POLL, factor_region, &job))
+        return;
     build_core(cholesky, weight);
     gather_core(cholesky, leak);
     pwlnet_factor_eliminate(&cholesky->core, cholesky->core.nodes, 0, monitor);
@@ -129,7 +125,7 @@ static void go_backward(void *context, int r)
 
 void pwlnet_cholesky_solve(const pwlnet_cholesky *cholesky, const double *rhs, double *x, int threads)
 {
-    task job = {cholesky, NULL, rhs, x, 0};
+    task job = {cholesky, NULL, rhs, x};
     pwlnet_parallel_run(threads, cholesky->regions.count, go_forward, &job);
     gather_core(cholesky, rhs);
     pwlnet_factor_forward(&cholesky->core);

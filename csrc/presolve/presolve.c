@@ -147,8 +147,7 @@ void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *networ
             pwlnet_link_parallel(presolve, follows, &scratch);
         gather_arcs(presolve, follows, &pool, pieces);
     }
-    arena->failed |= scratch.failed;
-    pwlnet_arena_free(&scratch);
+    pwlnet_arena_release(arena, &scratch);
 }
 
 typedef struct {

@@ -206,13 +206,11 @@ void pwlnet_simplex_shift(pwlnet_simplex *simplex, int32_t top, double change)
 {
     const int32_t *thread = simplex->tree.thread, *reverse_thread = simplex->tree.reverse_thread;
     double *potential = simplex->potential;
-    int32_t count = simplex->tree.size[top], front = top, back = simplex->tree.sentinel[top];
     if (change == 0)
         return;
-    if (count > simplex->nodes / 2) {
-        front = thread[back], back = reverse_thread[top];
-        count = simplex->nodes + 1 - count, change = -change;
-    }
+    pwlnet_side side = pwlnet_simplex_smaller_side(simplex, top);
+    int32_t count = side.count, front = side.front, back = side.back;
+    change = side.is_subtree ? change : -change;
     simplex->work += count, simplex->scattered += count;
     for (; count > 1; count -= 2, front = thread[front], back = reverse_thread[back])
         potential[front] += change, potential[back] += change;

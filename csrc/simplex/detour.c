@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "heap.h"
+#include "scramble.h"
 
 enum {
     WIDE_CUT = 256,       /* nodes on the smaller side of a cut that uses the list, ... */
@@ -84,8 +85,8 @@ static void draw_up_list(pwlnet_detours *detours)
     pwlnet_heap sample = {losses, 0};
     double bar = simplex->tolerance;
     int32_t listed = 0;
-    for (uint64_t k = 0; k < SAMPLES; k++) {
-        double loss = least_loss_of(simplex, (int32_t)(k * 2654435761u % (uint64_t)simplex->arcs));
+    for (int k = 0; k < SAMPLES; k++) {
+        double loss = least_loss_of(simplex, pwlnet_scrambled(k, simplex->arcs));
         if (loss > simplex->tolerance && isfinite(loss))
             pwlnet_heap_push(&sample, loss, 0);
     }
@@ -153,15 +154,12 @@ static void stamp_side(pwlnet_detours *detours, int32_t front, int32_t back, int
 int pwlnet_detours_find(pwlnet_detours *detours, int32_t top, int way, double least)
 {
     pwlnet_simplex *simplex = detours->simplex;
-    const pwlnet_tree *tree = &simplex->tree;
     const pwlnet_link *link = &simplex->link[top];
-    int32_t count = tree->size[top], front = top, back = tree->sentinel[top];
-    search best = {.amount = -link->room[way], .leaving = way == PWLNET_UP, .loss = least, .harm = INFINITY};
-    if (count > simplex->nodes / 2) {
-        front = tree->thread[back], back = tree->reverse_thread[top];
-        count = simplex->nodes + 1 - count, best.leaving = !best.leaving;
-    }
-    stamp_side(detours, front, back, count);
+    pwlnet_side side = pwlnet_simplex_smaller_side(simplex, top);
+    int32_t count = side.count;
+    search best = {.amount = -link->room[way], .loss = least, .harm = INFINITY};
+    best.leaving = (way == PWLNET_UP) == side.is_subtree;
+    stamp_side(detours, side.front, side.back, count);
     int wide = count >= WIDE_CUT && count >= detours->listed / LISTED_PER_NODE;
     if (wide && (detours->listed < 0 || detours->drift > detours->bar))
         draw_up_list(detours);
@@ -169,7 +167,7 @@ int pwlnet_detours_find(pwlnet_detours *detours, int32_t top, int way, double le
     if (wide)
         scan_list(detours, &best);
     if (!wide || best.loss > detours->bar)
-        scan_cut(detours, front, count, &best);
+        scan_cut(detours, side.front, count, &best);
     if (wide) /* one dear cut does not outdate the list */
         detours->drift += fmin(best.loss, detours->bar / 4);
     if (!best.found)

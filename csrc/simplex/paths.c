@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "heap.h"
+#include "scramble.h"
 #include "simplex.h"
 
 enum {
@@ -192,10 +193,9 @@ static int deliver_from(delivery *job, int32_t source)
 static void deliver_all(delivery *job)
 {
     pwlnet_simplex *simplex = job->simplex;
-    uint64_t nodes = (uint64_t)simplex->nodes;
     double before = (double)simplex->work, sinks = job->sink_count, paths = 0;
-    for (uint64_t k = 0; k < nodes; k++)
-        for (int32_t v = (int32_t)(k * 2654435761u % nodes); job->excess[v] > 0; paths++) {
+    for (int32_t k = 0; k < simplex->nodes; k++)
+        for (int32_t v = pwlnet_scrambled(k, simplex->nodes); job->excess[v] > 0; paths++) {
             double allowed = paths < sinks / 4 ? EARLY_WORK * (paths + GRACE) / sinks : WORK_LIMIT;
             if (simplex->work - before > allowed * simplex->arcs || pwlnet_simplex_count(simplex)
                 || !deliver_from(job, v))

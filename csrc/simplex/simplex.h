@@ -143,6 +143,21 @@ int pwlnet_simplex_primal(pwlnet_simplex *simplex);
 int pwlnet_simplex_dual(pwlnet_simplex *simplex);
 int pwlnet_simplex_polish(pwlnet_simplex *simplex);
 
+/* The smaller side of the cut above a node: a run of the thread, which is the subtree or else all the rest. */
+typedef struct {
+    int32_t front, back, count;
+    int is_subtree;
+} pwlnet_side;
+
+static inline pwlnet_side pwlnet_simplex_smaller_side(const pwlnet_simplex *simplex, int32_t top)
+{
+    const pwlnet_tree *tree = &simplex->tree;
+    int32_t size = tree->size[top], last = tree->sentinel[top];
+    if (size <= simplex->nodes / 2)
+        return (pwlnet_side){top, last, size, 1};
+    return (pwlnet_side){tree->thread[last], tree->reverse_thread[top], simplex->nodes + 1 - size, 0};
+}
+
 /* 1 if the link's arc runs from `node` to its parent, else -1. */
 static inline int pwlnet_link_sign(const pwlnet_simplex *simplex, const pwlnet_link *link, int32_t node)
 {

@@ -176,12 +176,6 @@ static void span(pwlnet_simplex *simplex, const double *potential, const uint16_
     pwlnet_simplex_renumber(simplex);
 }
 
-static void release(pwlnet_simplex *simplex, pwlnet_arena *scratch)
-{
-    simplex->arena->failed |= scratch->failed;
-    pwlnet_arena_free(scratch);
-}
-
 /* Branches without a cycle belong to every tree: their arcs join the forest and their excess moves
  * inward. Finding them by pivots would take quadratic time on a long path. */
 static void peel_branches(const pwlnet_simplex *simplex, int32_t *degree, double *excess, uint16_t *rank)
@@ -222,7 +216,7 @@ static void send_ahead(pwlnet_simplex *simplex, double *excess, double *potentia
 {
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
     pwlnet_simplex_send_along_paths(simplex, excess, potential, &scratch);
-    release(simplex, &scratch);
+    pwlnet_arena_release(simplex->arena, &scratch);
     for (int32_t arc = 0; arc < simplex->arcs; arc++)
         rank[arc] = simplex->price[arc].left == simplex->price[arc].right ? OFF_FOREST + 1 : OFF_FOREST;
 }
@@ -247,7 +241,7 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
             source[v] = excess[v] < 0;
         span(simplex, potential, rank, source, &scratch);
     }
-    release(simplex, &scratch);
+    pwlnet_arena_release(simplex->arena, &scratch);
 }
 
 /* A flow and potentials to start from. */
@@ -336,7 +330,7 @@ void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, cons
         source[simplex->nodes] = 0;
         span(simplex, potential, rank, source, &scratch);
     }
-    release(simplex, &scratch);
+    pwlnet_arena_release(simplex->arena, &scratch);
     if (!can_go_on(simplex, &scratch))
         return;
     pwlnet_simplex_load(simplex, 0);

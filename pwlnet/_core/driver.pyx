@@ -14,7 +14,7 @@ from pwlnet._core.stages cimport (
     pwlnet_presolve_restore, pwlnet_presolve_run, pwlnet_reach_verdict, pwlnet_simplex_budget,
 )
 from pwlnet._core.structures cimport (
-    PWLNET_RUNNING, pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_rewind,
+    PWLNET_RUNNING, pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_rewind,
     pwlnet_arena_take, pwlnet_fault, pwlnet_monitor,
     pwlnet_monitor_seconds, pwlnet_monitor_start, pwlnet_monitor_threads, pwlnet_parallel_threads,
     pwlnet_validate_options,
@@ -85,11 +85,6 @@ cdef bint try_simplex(Solver* self, pwlnet_brief brief) noexcept nogil:
     return False
 
 
-cdef void release(Solver* self, pwlnet_arena* scratch) noexcept nogil:
-    self.arena.failed |= scratch.failed
-    pwlnet_arena_free(scratch)
-
-
 cdef int run_chords(Solver* self, double* flow, double* potential) noexcept nogil:
     """Follow the chords until the simplex can finish from there, which ends the solve. Returns their last status."""
     cdef pwlnet_arena scratch = pwlnet_arena_like(&self.arena)
@@ -100,7 +95,7 @@ cdef int run_chords(Solver* self, double* flow, double* potential) noexcept nogi
         status = follow_chords(&run, flow, potential)
         if status != PWLNET_OPTIMAL or try_simplex(self, pwlnet_brief(flow, potential, -1, run.handover.budget, False)):
             break
-    release(self, &scratch)
+    pwlnet_arena_release(&self.arena, &scratch)
     return status
 
 
@@ -108,7 +103,7 @@ cdef int run_intervals(Solver* self, double* flow, double* potential) noexcept n
     cdef pwlnet_arena scratch = pwlnet_arena_like(&self.arena)
     cdef int threads = pwlnet_parallel_threads(self.monitor.options.threads)
     cdef int status = interior_point(&self.presolve.model, &self.monitor, &scratch, threads, flow, potential)
-    release(self, &scratch)
+    pwlnet_arena_release(&self.arena, &scratch)
     return status
 
 

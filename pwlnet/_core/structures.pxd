@@ -16,6 +16,7 @@ cdef extern from "arena.h" nogil:
     pwlnet_arena pwlnet_arena_like(const pwlnet_arena* arena)
     void pwlnet_arena_rewind(pwlnet_arena* arena, const pwlnet_arena* earlier)
     void pwlnet_arena_free(pwlnet_arena* arena)
+    void pwlnet_arena_release(pwlnet_arena* arena, pwlnet_arena* scratch)
     void pwlnet_ask_for_huge_pages(char* block, size_t bytes)
 
 cdef extern from "hints.h" nogil:
@@ -70,6 +71,9 @@ cdef extern from "heap.h" nogil:
 
     void pwlnet_heap_build(pwlnet_heap* heap)
     pwlnet_heap_entry pwlnet_heap_pop(pwlnet_heap* heap)
+
+cdef extern from "scramble.h" nogil:
+    int32_t pwlnet_scrambled(int32_t k, int32_t count)
 
 cdef extern from "union_find.h" nogil:
     bint pwlnet_unite(int32_t* link, int32_t a, int32_t b)

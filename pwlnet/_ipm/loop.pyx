@@ -83,6 +83,7 @@ cdef int verdict(const Run* run) noexcept nogil:
 cdef void aim_paper(Run* run, double mean, double absolute) noexcept nogil:
     pwlnet_iterate_sweep(&run.point, PWLNET_PREDICT)
     run.point.mu = PAPER_CENTRING * mean
+    memset(run.newton.step, 0, run.point.nodes * sizeof(double))  # there is no predictor to guess from
     correct(&run.newton, PAPER_CG, absolute, mean)
 
 
@@ -115,7 +116,6 @@ cdef void iterate(Run* run) noexcept nogil:
         IMBALANCE_CG * run.newton.imbalance.norm, COMPLEMENTARITY_CG * min(1, mean) * sqrt(point.nodes)
     )
     cdef Py_ssize_t v
-    memset(run.newton.step, 0, point.nodes * sizeof(double))
     update_system(&run.newton.system)
     if run.paper:
         aim_paper(run, mean, absolute)

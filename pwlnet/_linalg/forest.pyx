@@ -3,7 +3,8 @@ from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from pwlnet._core.structures cimport (
-    PREFETCH, pwlnet_arena, pwlnet_arena_take, pwlnet_heap_build, pwlnet_heap_entry, pwlnet_heap_pop, pwlnet_unite,
+    PREFETCH, pwlnet_arena, pwlnet_arena_take, pwlnet_heap_build, pwlnet_heap_entry, pwlnet_heap_pop,
+    pwlnet_scrambled, pwlnet_unite,
 )
 from pwlnet._core.views cimport doubles, indices, take_indices
 from pwlnet._linalg.graph cimport Graph
@@ -40,7 +41,7 @@ cdef double weight_reached_by(Forest* self, const Graph* graph, double count) no
         return 0
     memset(self.bucket, 0, BUCKETS * sizeof(int32_t))
     for k in range(SAMPLES):
-        bucket[bucket_of(graph.weight[k * 2654435761ULL % <uint64_t>graph.arcs])] += 1
+        bucket[bucket_of(graph.weight[pwlnet_scrambled(k, graph.arcs)])] += 1
     while reached < SAMPLES * count / graph.arcs:
         last += 1
         reached += bucket[last]
