@@ -57,11 +57,13 @@ def test_the_tuned_method_reaches_the_optimum(family):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_chords_come_near_the_optimum_in_few_iterations(family):
+def test_chords_leave_the_simplex_little_to_do(family):
     network = FAMILIES[family]()
     solution, cold = pwlnet.solve(network, "ipm"), pwlnet.solve(network, "simplex")
     assert solution.objective == cold.objective
+    assert not solution.recovered
     assert solution.iterations <= 25
+    assert solution.pivots < cold.pivots / (2 if family == "hydro" else 10)  # its ties take a pivot each
     assert solution.history[-1].primal_objective == pytest.approx(cold.objective, rel=1e-2)
 
 

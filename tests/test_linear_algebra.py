@@ -150,8 +150,14 @@ def test_tree_plus_diagonal_inverts_its_matrix(shape):
 
 
 @pytest.mark.parametrize("kind", KINDS[1:])
+def test_factors_are_exact_on_a_path(kind):
+    graph = weighted(50, np.arange(49), np.arange(1, 50), 6)
+    assert graph.error(Probe(*graph, kind).apply(graph.rhs()), graph.rhs()) < 1e-6
+
+
+@pytest.mark.parametrize("kind", KINDS[1:])
 @pytest.mark.parametrize("nodes", [50, 20_000])
-def test_factors_are_exact_on_a_path(kind, nodes):
+def test_factors_recover_the_flow_on_a_shuffled_path(kind, nodes):
     label = np.random.default_rng(4).permutation(nodes)
     graph = weighted(nodes, label[:-1], label[1:], 6)
     flow = np.random.default_rng(5).normal(size=nodes - 1)
