@@ -17,7 +17,7 @@ test: .venv/pwlnet.stamp .venv/group-test.stamp
 
 lint: .venv/group-test.stamp .venv/group-lint.stamp
 	$(BIN)/ruff check .
-	$(BIN)/cython-lint pwlnet examples
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/cython-lint pwlnet examples
 	$(BIN)/mypy
 
 # Needs GCC. Python itself is not instrumented, so the runtime is preloaded and its leak report is off.
