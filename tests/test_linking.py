@@ -66,6 +66,12 @@ def test_contract(tmp_path, flags, compiler, language, standard):
     assert run(tmp_path / "contract") == ""
 
 
+@pytest.mark.parametrize("headers", sorted(TESTS.glob("releases/*/include")), ids=lambda folder: folder.parent.name)
+def test_a_program_compiled_with_released_headers_runs(tmp_path, flags, headers):
+    run("cc", f"-I{headers}", TESTS / "c_api_contract.c", *flags, "-o", tmp_path / "contract")
+    assert run(tmp_path / "contract") == ""
+
+
 def test_c_extension(tmp_path):
     build_module("extension", tmp_path)
     script = "import dispatch; print([dispatch.price(demand) for demand in (60, 170, 250, 300)])"
