@@ -4,6 +4,8 @@
 
 #include <stdint.h>
 
+#include "pwlnet.h"
+
 /* A bound this many times the largest flow stands in for infinity: no flow is moved there for
  * nothing, since sums that include it would lose their digits. */
 #define PWLNET_FAR 1e4
@@ -23,8 +25,16 @@ typedef struct {
     int32_t *tail, *head; /* [arcs] */
     pwlnet_curve *curve;  /* [arcs] */
     double *supply;       /* [nodes] */
+    double *supply_mass;  /* [nodes] the sizes of the inexact numbers that each supply was summed from */
     double constant;      /* the original objective less the sum of pwlnet_curve_cost */
 } pwlnet_model;
+
+/* A cycle round which flow gains without limit: its arcs in the order of travel. */
+typedef struct {
+    int32_t *arc;      /* [size] */
+    int8_t *direction; /* [size] 1 from tail to head, else -1 */
+    int32_t size;      /* 0 if none is known */
+} pwlnet_ray;
 
 /* The left end of interval k; k == count gives the upper bound. */
 static inline double pwlnet_curve_start(const pwlnet_curve *curve, int32_t k)
@@ -58,6 +68,23 @@ static inline double pwlnet_clip(double value, double low, double high)
 {
     value = value > low ? value : low;
     return value < high ? value : high;
+}
+
+static inline double pwlnet_curve_nearest(const pwlnet_curve *curve, double flow)
+{
+    return pwlnet_clip(flow, curve->lower, curve->ends[curve->count - 1]);
+}
+
+/* Of an arc of the caller's network, whose ends may fall by rounding. */
+static inline double pwlnet_upper_bound(const pwlnet_network *network, int32_t j)
+{
+    double end = network->ends[network->offsets[j + 1] - 1];
+    return end > network->lower[j] ? end : network->lower[j];
+}
+
+static inline double pwlnet_nearest_flow(const pwlnet_network *network, int32_t j, double flow)
+{
+    return pwlnet_clip(flow, network->lower[j], pwlnet_upper_bound(network, j));
 }
 
 /* The integral of the slope from 0 to `flow`, the outer slopes extended. */

@@ -6,6 +6,7 @@
 #include "pwlnet.h"
 
 enum { PWLNET_RUNNING = -1 };
+enum { PWLNET_WORK_PER_POLL = 1 << 18 };
 
 typedef struct {
     const pwlnet_options *options;
@@ -13,6 +14,7 @@ typedef struct {
     pwlnet_progress *history; /* [history_room] */
     int32_t history_size, history_room;
     int32_t halt;             /* PWLNET_RUNNING, or the pwlnet_status that ends the solve */
+    int64_t unpolled_work;    /* see pwlnet_monitor_spend */
     double started, last_call, busy_before;
 } pwlnet_monitor;
 
@@ -31,5 +33,15 @@ int pwlnet_monitor_heartbeat(pwlnet_monitor *monitor); /* calls back even if it 
 int pwlnet_monitor_iteration(pwlnet_monitor *monitor); /* counts, records and reports an iteration */
 /* pwlnet_parallel_run with a poll before each `batch` parts; the rest are left undone if the solve must end. */
 int pwlnet_monitor_run(pwlnet_monitor *monitor, int threads, int parts, int batch, pwlnet_job job, void *context);
+
+/* For loops whose steps are too short to read the clock in each: counts the nodes and arcs visited, and polls at times. */
+static inline int pwlnet_monitor_spend(pwlnet_monitor *monitor, int64_t work)
+{
+    monitor->unpolled_work += work;
+    if (monitor->unpolled_work < PWLNET_WORK_PER_POLL)
+        return monitor->halt != PWLNET_RUNNING;
+    monitor->unpolled_work = 0;
+    return pwlnet_monitor_poll(monitor);
+}
 
 #endif

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Floats, Indices
+from ._tolerances import EXACT, arc_slack, centred, flow_scale, imbalance, node_slack, slope_scale, slope_slack
 from .errors import ProofError
 from .network import Network
 
-EXACT = 1e-9  # of the largest flow, of a slope, or of the objective's terms
-POTENTIAL_ROUNDING = 1e-12  # of the two potentials at an arc
+LEAST_COST = 1e-2  # of a typical slope times the scale of the flows: the least that a gap is measured against
 MOST_LISTED = 8
 
 
@@ -27,53 +27,46 @@ def border(network: Network, nodes: Indices) -> NDArray[np.int8]:
     return inside[network.tail] - inside[network.head]
 
 
-def _flow_slack(network: Network, flow: Floats, tol: float) -> float:
-    supply, carried = np.abs(network.supply), np.abs(flow).max(initial=0)
-    rounding = 4 * network.flow_epsilon * (supply.sum() + carried)
-    return float(max(tol, EXACT) * max(supply.max(initial=0), carried) + rounding)
-
-
-def check_feasible(network: Network, flow: Floats, tol: float = 0.0) -> None:
+def _check_flow(network: Network, flow: Floats, tol: float) -> Floats:
+    """Returns the slack of each arc."""
     if flow.shape != network.tail.shape or not np.isfinite(flow).all():
         raise ProofError(f"the flow must be {network.num_arcs} finite numbers")
-    slack, nodes = _flow_slack(network, flow, tol), network.num_nodes
-    excess = network.supply - np.bincount(network.tail, flow, nodes) + np.bincount(network.head, flow, nodes)
-    if np.abs(excess).max(initial=0) > slack:
-        node = int(np.abs(excess).argmax())
+    excess, slack = imbalance(network, flow), node_slack(network, flow, tol)
+    if (wrong := ~(np.abs(excess) <= slack)).any():
+        node = int(np.where(wrong, np.abs(excess), 0).argmax())
         raise ProofError(f"node {network.node_label(node)} is out of balance by {excess[node]:.6g}")
+    slack = arc_slack(network, flow, slack)
     outside = (flow < network.lower - slack) | (flow > network.upper + slack)
     if outside.any():
         raise ProofError(f"the flow on arc {network.arc_label(int(outside.argmax()))} is out of bounds")
+    return slack
+
+
+def check_feasible(network: Network, flow: Floats, tol: float = 0.0) -> None:
+    _check_flow(network, flow, tol)
 
 
 def _regrets(network: Network, flow: Floats, potential: Floats, tol: float) -> tuple[Floats, Floats]:
     """For each interval, what a unit moved would gain at these prices beyond rounding, and how many can move."""
     arc, starts = network.intervals()
-    at_head, at_tail = potential[network.head][arc], potential[network.tail][arc]
-    reduced = network.slopes - (at_head - at_tail)
-    margin = max(EXACT, 16 * network.slope_epsilon) * np.abs(network.slopes)
-    margin += max(POTENTIAL_ROUNDING, 4 * network.slope_epsilon) * (np.abs(at_head) + np.abs(at_tail))
-    sizes = np.abs(network.slopes[network.slopes != 0])  # a potential near 0 may be their residue
-    margin += POTENTIAL_ROUNDING * (sizes.min() if sizes.size else 0)
-    dips = np.maximum(np.roll(network.slopes, 1) - network.slopes, 0)  # validation allows only rounding
-    dips[network.offsets[:-1]] = 0
-    margin += np.bincount(arc, dips, network.num_arcs)[arc]
-    if tol:
-        margin += tol * np.abs(at_head - at_tail).max(initial=0)
+    reduced = network.slopes - (potential[network.head] - potential[network.tail])[arc]
     unfilled = network.ends - np.maximum(starts, flow[arc])
     filled = np.minimum(network.ends, flow[arc]) - starts
     movable = np.maximum(np.where(reduced < 0, unfilled, filled), 0)
-    return np.where(np.abs(reduced) > margin, np.abs(reduced), 0), movable
+    is_tie = np.abs(reduced) <= slope_slack(network, potential, unfilled, filled, tol)
+    return np.where(is_tie, 0, np.abs(reduced)), movable
+
+
+def _gap(network: Network, flow: Floats, potential: Floats, tol: float) -> float:
+    gain, movable = _regrets(network, flow, potential, tol)
+    return float(gain[gain > 0] @ movable[gain > 0] + centred(potential) @ imbalance(network, flow))
 
 
 def dual_bound(network: Network, flow: Floats, potential: Floats, tol: float = 0.0) -> float:
     """The Lagrangian's least value at these potentials; a slope within rounding of its tension is a tie."""
     if np.isnan(flow).any() or np.isnan(potential).any():
         return math.nan
-    gain, movable = _regrets(network, flow, potential, tol)
-    tension = potential[network.head] - potential[network.tail]
-    terms = network.arc_costs(flow) - tension * flow, -potential * network.supply, -gain[gain > 0] * movable[gain > 0]
-    return math.fsum(np.concatenate(terms)) + network.constant
+    return math.fsum(network.arc_costs(flow)) - _gap(network, flow, potential, tol) + network.constant
 
 
 def check_optimal(
@@ -81,7 +74,7 @@ def check_optimal(
 ) -> None:
     """Raise ProofError unless the potentials prove the flow optimal: exactly, or to a relative `tol`."""
     flow, potential = np.asarray(flow, float), np.asarray(potential, float)
-    check_feasible(network, flow, tol)
+    flow_slack = _check_flow(network, flow, tol)
     if potential.shape != network.supply.shape or not np.isfinite(potential).all():
         raise ProofError(f"the potentials must be {network.num_nodes} finite numbers")
     cost = network.cost(flow)
@@ -89,14 +82,16 @@ def check_optimal(
     if objective is not None and not abs(objective - cost) <= slack:
         raise ProofError(f"the objective is {objective!r}, but the flow costs {cost!r}")
     if tol:
-        if not (gap := cost - dual_bound(network, flow, potential, tol)) <= max(slack, tol):
+        least = tol * LEAST_COST * slope_scale(network) * flow_scale(network, flow)
+        if not (gap := _gap(network, flow, potential, tol)) <= max(slack, least):
             raise ProofError(f"the potentials leave a gap of {gap:.6g}")
         return
+    arc = network.intervals()[0]
     gain, movable = _regrets(network, flow, potential, 0.0)
-    wrong = (gain > 0) & (movable > _flow_slack(network, flow, 0.0))
+    wrong = (gain > 0) & (movable > flow_slack[arc])
     if wrong.any():
-        arc = int(network.intervals()[0][wrong.argmax()])
-        raise ProofError(f"at these potentials arc {network.arc_label(arc)} would gain from another flow")
+        name = network.arc_label(int(arc[wrong.argmax()]))
+        raise ProofError(f"at these potentials arc {name} would gain from another flow")
 
 
 def check_cut(network: Network, nodes: Indices, side: int, shortfall: float) -> None:

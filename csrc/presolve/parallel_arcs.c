@@ -57,16 +57,21 @@ static void sort_pieces(pwlnet_piece *pieces, int64_t count)
     }
 }
 
+/* Bounds beyond this are summed apart: they come and go again, and would take the digits of the others with them. */
+static const double HUGE_FLOW = 1e15;
+
 /* The sum of the members' flows, with infinite ones counted apart. */
 typedef struct {
-    pwlnet_wide finite;
+    pwlnet_wide ordinary, huge;
     int64_t below, above;
 } total;
 
 static void count_in(total *sum, double flow, int times)
 {
-    if (!isinf(flow))
-        pwlnet_wide_add(&sum->finite, times * flow);
+    if (fabs(flow) < HUGE_FLOW)
+        pwlnet_wide_add(&sum->ordinary, times * flow);
+    else if (!isinf(flow))
+        pwlnet_wide_add(&sum->huge, times * flow);
     else if (flow < 0)
         sum->below += times;
     else
@@ -75,13 +80,15 @@ static void count_in(total *sum, double flow, int times)
 
 static double total_value(const total *sum)
 {
-    return sum->below ? -INFINITY : sum->above ? INFINITY : pwlnet_wide_value(sum->finite);
+    if (sum->below || sum->above)
+        return sum->below ? -INFINITY : INFINITY;
+    return pwlnet_wide_value(sum->huge) + pwlnet_wide_value(sum->ordinary);
 }
 
 pwlnet_curve pwlnet_merge_parallel(const pwlnet_presolve *presolve, int32_t first, pwlnet_pool *pool,
                                    pwlnet_piece *pieces)
 {
-    total sum = {{0, 0}, 0, 0};
+    total sum = {0};
     int64_t count = 0;
     for (int32_t j = first; j >= 0; j = presolve->next_member[j]) {
         const pwlnet_curve *curve = &presolve->curve[j];

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "parallel.h"
-#include "wide.h"
+#include "rounding.h"
 
 static pwlnet_curve given_curve(const pwlnet_network *network, int32_t j)
 {
@@ -44,8 +44,9 @@ static void settle_loop(pwlnet_presolve *presolve, int32_t j)
     pwlnet_curve_flows_at(curve, 0, &low, &high);
     presolve->flow[j] = pwlnet_clip(0, low, high);
     if (isinf(presolve->flow[j])) {
-        presolve->ray_loop = j;
-        presolve->ray_direction = presolve->flow[j] > 0 ? 1 : -1;
+        presolve->ray.arc[0] = j;
+        presolve->ray.direction[0] = presolve->flow[j] > 0 ? 1 : -1;
+        presolve->ray.size = 1;
         presolve->flow[j] = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
     }
 }
@@ -53,8 +54,11 @@ static void settle_loop(pwlnet_presolve *presolve, int32_t j)
 static void tidy_arcs(pwlnet_presolve *presolve, pwlnet_pool *pool, pwlnet_wide *supply)
 {
     const pwlnet_network *network = presolve->network;
-    for (int32_t v = 0; v < network->nodes; v++)
+    double *mass = presolve->model.supply_mass;
+    for (int32_t v = 0; v < network->nodes; v++) {
         supply[v] = (pwlnet_wide){network->supply[v], 0};
+        mass[v] = pwlnet_inexact_size(network->supply[v], DBL_EPSILON);
+    }
     for (int32_t j = 0; j < network->arcs; j++) {
         pwlnet_curve given = given_curve(network, j);
         presolve->curve[j] = is_tidy(&given) ? given : tidied(&given, pool);
@@ -63,6 +67,9 @@ static void tidy_arcs(pwlnet_presolve *presolve, pwlnet_pool *pool, pwlnet_wide 
             presolve->flow[j] = given.lower;
             pwlnet_wide_add(&supply[network->tail[j]], -given.lower);
             pwlnet_wide_add(&supply[network->head[j]], given.lower);
+            double size = network->tail[j] == network->head[j] ? 0 : pwlnet_inexact_size(given.lower, DBL_EPSILON);
+            mass[network->tail[j]] += size;
+            mass[network->head[j]] += size;
         } else if (network->tail[j] == network->head[j]) {
             settle_loop(presolve, j);
         } else {
@@ -70,8 +77,10 @@ static void tidy_arcs(pwlnet_presolve *presolve, pwlnet_pool *pool, pwlnet_wide 
         }
         presolve->model.constant += pwlnet_curve_cost(&given, presolve->flow[j]);
     }
-    for (int32_t v = 0; v < network->nodes; v++)
+    for (int32_t v = 0; v < network->nodes; v++) {
         presolve->model.supply[v] = pwlnet_wide_value(supply[v]);
+        mass[v] = fmax(mass[v], pwlnet_inexact_size(presolve->model.supply[v], DBL_EPSILON));
+    }
 }
 
 static void add_arc(pwlnet_presolve *presolve, int32_t first, pwlnet_curve curve)
@@ -126,12 +135,14 @@ void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *networ
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     memset(presolve, 0, sizeof *presolve);
     presolve->network = network, presolve->threads = threads;
-    presolve->ray_loop = -1;
+    presolve->ray.arc = PWLNET_TAKE(arena, int32_t, 1);
+    presolve->ray.direction = PWLNET_TAKE(arena, int8_t, 1);
     presolve->model.nodes = nodes;
     presolve->model.tail = PWLNET_TAKE(arena, int32_t, arcs);
     presolve->model.head = PWLNET_TAKE(arena, int32_t, arcs);
     presolve->model.curve = PWLNET_TAKE(arena, pwlnet_curve, arcs);
     presolve->model.supply = PWLNET_TAKE(arena, double, nodes);
+    presolve->model.supply_mass = PWLNET_TAKE(arena, double, nodes);
     presolve->curve = PWLNET_TAKE(arena, pwlnet_curve, arcs);
     presolve->first_member = PWLNET_TAKE(arena, int32_t, arcs);
     presolve->next_member = PWLNET_TAKE(arena, int32_t, arcs);

@@ -13,8 +13,7 @@ typedef struct {
     int32_t *first_member; /* [model arcs] the first network arc merged into each model arc */
     int32_t *next_member;  /* [network arcs] the next one, or -1 */
     double *flow;          /* [network arcs] holds fixed arcs and self-loops; restore adds the rest */
-    int32_t ray_loop;      /* a self-loop that earns without limit, or -1 */
-    int8_t ray_direction;
+    pwlnet_ray ray;        /* a self-loop of the network that earns without limit, if any does */
     int threads;
 } pwlnet_presolve;
 

@@ -75,7 +75,10 @@ int pwlnet_simplex_dual(pwlnet_simplex *simplex)
         todo.queued[v] = 0;
         if (!(overflow(&simplex->link[v]) > NEGLIGIBLE * simplex->far))
             continue;
-        if (repair(simplex, &todo, v) && pwlnet_simplex_count(simplex))
+        int is_mended = repair(simplex, &todo, v);
+        if (!is_mended && overflow(&simplex->link[v]) > simplex->most_rounding)
+            return PWLNET_STRANDED;
+        if (is_mended ? pwlnet_simplex_count(simplex) : pwlnet_simplex_poll(simplex))
             return simplex->monitor->halt;
     }
     return PWLNET_OPTIMAL;

@@ -1,12 +1,14 @@
-/* From a starting tree to a verdict. */
+/* From a starting tree to an optimum. */
 #include <math.h>
 
 #include "simplex.h"
 
 /* Each round starts from flows derived afresh, and a second is needed only after heavy rounding. */
-enum { MOST_ROUNDS = 50, SAMPLES = 31 };
+enum { MOST_ROUNDS = 50, MOST_DROPS = 10, SAMPLES = 31 };
 /* The penalty ignores slopes this many times the typical one. */
 static const double OUTLIER = 1e6;
+/* Potentials this many times the dearest slope in use come from arcs that are only there to forbid. */
+static const double OUTSIZED = 1e6;
 
 static double steepest(const pwlnet_curve *curve)
 {
@@ -33,74 +35,88 @@ static double choose_penalty(const pwlnet_model *model)
 
 static int is_halted(const pwlnet_simplex *simplex) { return simplex->monitor->halt != PWLNET_RUNNING; }
 
-int pwlnet_simplex_deliver(pwlnet_simplex *simplex)
+/* Pivots with a penalty on the artificial arcs. Returns PWLNET_RUNNING if that empties them. */
+static int remove_stranded(pwlnet_simplex *simplex, double stranded)
 {
-    for (int round = 0; round < MOST_ROUNDS && !is_halted(simplex); round++) {
-        int64_t before = simplex->monitor->progress.pivots;
-        if (!pwlnet_simplex_load(simplex, 1).stranded)
-            return PWLNET_OPTIMAL;
-        pwlnet_simplex_set_costs(simplex, 1, 1);
-        pwlnet_simplex_primal(simplex);
-        if (before == simplex->monitor->progress.pivots && !is_halted(simplex))
-            return PWLNET_STRANDED;
+    if (stranded <= simplex->most_rounding) /* a penalty would upset every potential for nothing */
+        return PWLNET_STRANDED;
+    pwlnet_simplex_set_costs(simplex, choose_penalty(simplex->model));
+    pwlnet_simplex_primal(simplex);
+    if (is_halted(simplex))
+        return simplex->monitor->halt;
+    stranded = pwlnet_simplex_load(simplex, 1);
+    return simplex->ray.size ? PWLNET_UNBOUNDED : stranded > 0 ? PWLNET_STRANDED : PWLNET_RUNNING;
+}
+
+/* The most that a unit moved along the link would earn, within its interval. */
+static double earning_of(const pwlnet_link *link)
+{
+    return link->room[link->cost > 0 ? PWLNET_DOWN : PWLNET_UP] > PWLNET_SLIVER ? fabs(link->cost) : 0;
+}
+
+/* Only slopes that a move would earn force potentials apart. Returns the dearest, or any that is at least `enough`. */
+static double dearest_in_use(const pwlnet_simplex *simplex, double enough)
+{
+    double dearest = 0;
+    for (int32_t v = 0; v <= simplex->nodes && dearest < enough; v++)
+        dearest = fmax(dearest, earning_of(&simplex->link[v]));
+    for (int32_t arc = 0; arc < simplex->arcs && dearest < enough; arc++)
+        dearest = fmax(dearest, fmax(simplex->price[arc].left, -simplex->price[arc].right));
+    return dearest;
+}
+
+/* A prohibitive link without flow lifts the potentials below it so far that they lose their digits. Artificial arcs
+ * take the place of such links. Returns whether there were any. */
+static int drop_prohibitive_links(pwlnet_simplex *simplex)
+{
+    pwlnet_tree *tree = &simplex->tree;
+    double enough = simplex->largest_potential / OUTSIZED;
+    double dearest = dearest_in_use(simplex, enough);
+    int dropped = 0;
+    if (dearest >= enough)
+        return 0;
+    for (int32_t k = 0, v = tree->root; k <= simplex->nodes; k++, v = tree->thread[v]) {
+        pwlnet_link *link = &simplex->link[v];
+        simplex->order[k] = v;
+        if (!(fabs(link->cost) > dearest))
+            continue;
+        pwlnet_simplex_rest(simplex, link->arc, simplex->flow[link->arc]);
+        *link = (pwlnet_link){{INFINITY, 0}, 0, -1, 0};
+        tree->parent[v] = tree->root;
+        dropped = 1;
     }
-    return is_halted(simplex) ? simplex->monitor->halt : PWLNET_STALLED;
+    pwlnet_tree_thread(tree, simplex->order);
+    pwlnet_simplex_refresh(simplex);
+    return dropped;
 }
 
 int pwlnet_simplex_optimise(pwlnet_simplex *simplex)
 {
-    int polished = 0;
     for (int round = 0; round < MOST_ROUNDS && !is_halted(simplex); round++) {
-        pwlnet_load load = pwlnet_simplex_load(simplex, 1);
-        if (polished && !load.stranded && !load.disturbed)
-            return PWLNET_OPTIMAL;
-        if (load.stranded) {
-            if (!simplex->ray_size) {
-                pwlnet_simplex_set_costs(simplex, 0, choose_penalty(simplex->model));
-                pwlnet_simplex_primal(simplex);
-            }
-            int outcome = pwlnet_simplex_deliver(simplex);
-            if (outcome != PWLNET_OPTIMAL)
-                return outcome;
-        }
-        if (simplex->ray_size)
+        double stranded = pwlnet_simplex_load(simplex, 1);
+        if (simplex->ray.size)
             return PWLNET_UNBOUNDED;
+        int outcome = stranded > 0 ? remove_stranded(simplex, stranded) : PWLNET_RUNNING;
+        if (outcome != PWLNET_RUNNING)
+            return outcome;
         int64_t before = simplex->monitor->progress.pivots;
-        pwlnet_simplex_set_costs(simplex, 0, 0);
-        int outcome = pwlnet_simplex_primal(simplex);
-        if (outcome == PWLNET_OPTIMAL && (simplex->mispriced || before != simplex->monitor->progress.pivots)) {
-            if (pwlnet_simplex_load(simplex, 1).stranded) {
-                polished = 0;
+        pwlnet_simplex_set_costs(simplex, 0);
+        if (round < MOST_DROPS)
+            drop_prohibitive_links(simplex);
+        if (pwlnet_simplex_primal(simplex) != PWLNET_OPTIMAL)
+            continue;
+        if (simplex->mispriced || before != simplex->monitor->progress.pivots) {
+            if (pwlnet_simplex_load(simplex, 1) > 0)
                 continue;
-            }
             before = simplex->monitor->progress.pivots;
-            pwlnet_simplex_set_costs(simplex, 0, 0);
+            pwlnet_simplex_set_costs(simplex, 0);
+            if (round < MOST_DROPS && drop_prohibitive_links(simplex))
+                continue;
         }
-        polished = outcome == PWLNET_OPTIMAL && pwlnet_simplex_polish(simplex) == PWLNET_OPTIMAL;
-        if (polished && before == simplex->monitor->progress.pivots)
+        if (pwlnet_simplex_polish(simplex) == PWLNET_OPTIMAL && before == simplex->monitor->progress.pivots)
             return PWLNET_OPTIMAL;
     }
     return is_halted(simplex) ? simplex->monitor->halt : PWLNET_STALLED;
-}
-
-static double stranded_at(const pwlnet_simplex *simplex, int32_t v)
-{
-    const pwlnet_link *link = &simplex->link[v];
-    if (link->arc >= 0)
-        return 0;
-    return isinf(link->room[PWLNET_UP]) ? link->room[PWLNET_DOWN] : -link->room[PWLNET_UP];
-}
-
-void pwlnet_simplex_stranded(const pwlnet_simplex *simplex, double *stranded)
-{
-    for (int32_t label = 0; label < simplex->nodes; label++)
-        stranded[label] = stranded_at(simplex, simplex->place[label]);
-}
-
-void pwlnet_simplex_forgive(pwlnet_simplex *simplex)
-{
-    for (int32_t label = 0; label < simplex->nodes; label++)
-        pwlnet_wide_add(&simplex->supply[label], -stranded_at(simplex, simplex->place[label]));
 }
 
 void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential)

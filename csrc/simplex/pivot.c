@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "rounding.h"
 #include "simplex.h"
 
 /* A gain is rounding if it is below this much of the magnitudes of the cycle's slopes. */
@@ -16,7 +17,7 @@ pwlnet_link pwlnet_simplex_entering(const pwlnet_simplex *simplex, int32_t arc, 
     int32_t piece = pwlnet_curve_locate(curve, flow);
     piece += direction > 0 && flow >= curve->ends[piece];
     double above = curve->ends[piece] - flow, below = flow - pwlnet_curve_start(curve, piece);
-    double cost = !simplex->costless * direction * curve->slopes[piece];
+    double cost = direction * curve->slopes[piece];
     return (pwlnet_link){{direction > 0 ? above : below, direction > 0 ? below : above}, cost, arc, piece};
 }
 
@@ -78,7 +79,7 @@ double pwlnet_simplex_jump(const pwlnet_simplex *simplex, const pwlnet_link *lin
     int32_t next = next_piece(simplex, link, node, way);
     if (next < 0 || next == curve->count)
         return INFINITY;
-    return !simplex->costless * fabs(curve->slopes[next] - curve->slopes[link->piece]);
+    return fabs(curve->slopes[next] - curve->slopes[link->piece]);
 }
 
 double pwlnet_simplex_advance(const pwlnet_simplex *simplex, pwlnet_link *link, int32_t node, int way)
@@ -86,7 +87,7 @@ double pwlnet_simplex_advance(const pwlnet_simplex *simplex, pwlnet_link *link, 
     const pwlnet_curve *curve = &simplex->model->curve[link->arc];
     double before = link->cost;
     link->piece = next_piece(simplex, link, node, way);
-    link->cost = !simplex->costless * pwlnet_link_sign(simplex, link, node) * curve->slopes[link->piece];
+    link->cost = pwlnet_link_sign(simplex, link, node) * curve->slopes[link->piece];
     link->room[!way] = -link->room[way];
     link->room[way] += curve->ends[link->piece] - pwlnet_curve_start(curve, link->piece);
     return link->cost - before;
@@ -141,25 +142,26 @@ int32_t pwlnet_simplex_exchange(pwlnet_simplex *simplex, int32_t leaving, int wa
 }
 
 /* Keeps the traced cycle, which nothing blocks, as the proof of unboundedness, unless the rounding
- * of its slopes can explain the gain. Whole numbers are taken at their word. */
-int pwlnet_simplex_note_ray(pwlnet_simplex *simplex, double gain)
+ * of its slopes can explain the gain. */
+int pwlnet_simplex_note_ray(pwlnet_simplex *simplex)
 {
     const pwlnet_cycle *cycle = &simplex->cycle;
-    int whole = 1;
+    pwlnet_sum cost = {0};
     for (int32_t at = cycle->first; at <= cycle->last; at++) {
-        double cost = pwlnet_cycle_link(simplex, at)->cost;
-        whole &= cost == floor(cost) && fabs(cost) * simplex->slope_epsilon <= 1;
+        double up = pwlnet_cycle_link(simplex, at)->cost;
+        pwlnet_sum_add(&cost, pwlnet_cycle_way(cycle, at) == PWLNET_UP ? up : -up, simplex->slope_epsilon);
     }
-    if (!whole && gain <= 2 * simplex->slope_epsilon * cycle->weight)
+    if (!pwlnet_cycle_gains(cost, simplex->slope_epsilon))
         return 0;
     int32_t size = cycle->last - cycle->first + 1;
     for (int32_t k = 0; k < size; k++) {
         int32_t at = cycle->middle - k + (cycle->middle - k < cycle->first ? size : 0);
         const pwlnet_link *link = pwlnet_cycle_link(simplex, at);
         int32_t next = next_piece(simplex, link, cycle->node[at], pwlnet_cycle_way(cycle, at));
-        simplex->ray[k] = link->arc, simplex->ray_direction[k] = (int8_t)(next - link->piece);
+        simplex->ray.arc[k] = link->arc;
+        simplex->ray.direction[k] = (int8_t)(next - link->piece);
     }
-    simplex->ray_size = size;
+    simplex->ray.size = size;
     return 1;
 }
 
@@ -200,7 +202,7 @@ int pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction)
     if (isinf(cycle->limit[leaving])) {
         if (cycle->join == simplex->tree.root) /* the penalty is too small to stop this */
             return PWLNET_STRANDED;
-        return pwlnet_simplex_note_ray(simplex, -cycle->cost) ? PWLNET_UNBOUNDED : PWLNET_MUTED;
+        return pwlnet_simplex_note_ray(simplex) ? PWLNET_UNBOUNDED : PWLNET_MUTED;
     }
     if (pwlnet_simplex_count(simplex))
         return simplex->monitor->halt;

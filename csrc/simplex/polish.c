@@ -6,8 +6,6 @@
 
 /* A gain below this much of the arc's own slope (if 0, of the least in the tree) is a tie. */
 static const double TIE = 1e-13;
-/* Potentials this many times the dearest slope in use come from arcs that are only there to forbid. */
-static const double OUTSIZED = 1e6;
 
 /* The gain of a unit sent from one node to another at `slope`; 0 if that is lost in the low parts. */
 static double exact_gain(const pwlnet_simplex *simplex, int32_t from, int32_t to, double slope)
@@ -55,14 +53,26 @@ static int improve(pwlnet_simplex *simplex, int32_t arc, int direction, double l
         return PWLNET_RUNNING;
     double step = reach(simplex, arc, direction);
     if (isinf(step))
-        return pwlnet_simplex_note_ray(simplex, gain) ? PWLNET_UNBOUNDED : PWLNET_RUNNING;
+        return pwlnet_simplex_note_ray(simplex) ? PWLNET_UNBOUNDED : PWLNET_RUNNING;
     if (step > simplex->far && gain < 1 && gain <= 2 * DBL_EPSILON * simplex->cycle.weight)
         return PWLNET_RUNNING; /* not worth a trip to a bound that stands in for infinity */
     return step_to_block(simplex);
 }
 
+/* Completes a pivot on the arc's traced cycle, which leaves the tree as it is. */
+static int empty_arc(pwlnet_simplex *simplex, int32_t arc)
+{
+    if (simplex->flow[arc] == 0)
+        return PWLNET_RUNNING;
+    if (pwlnet_simplex_count(simplex))
+        return simplex->monitor->halt;
+    pwlnet_simplex_send(simplex, -simplex->flow[arc]);
+    pwlnet_simplex_rest(simplex, arc, 0);
+    return PWLNET_RUNNING;
+}
+
 /* An arc that rests inside an interval closes a cycle of cost 0. A vertex has none, so it moves
- * whichever way ends sooner. */
+ * whichever way ends sooner. If the cycle is as good as endless both ways, the arc goes to 0. */
 static int leave_interior(pwlnet_simplex *simplex, int32_t arc)
 {
     double forward = reach(simplex, arc, 1), backward = INFINITY;
@@ -71,7 +81,7 @@ static int leave_interior(pwlnet_simplex *simplex, int32_t arc)
         backward = room < backward ? room : backward;
     }
     if (forward > simplex->far && backward > simplex->far)
-        return PWLNET_RUNNING;
+        return empty_arc(simplex, arc);
     if (backward < forward)
         reach(simplex, arc, -1);
     return step_to_block(simplex);
@@ -91,43 +101,23 @@ static int sweep_arcs(pwlnet_simplex *simplex, double least_slope)
             outcome = improve(simplex, arc, -1, least_slope);
         if (price->left == price->right && outcome == PWLNET_RUNNING)
             outcome = leave_interior(simplex, arc);
+        if (outcome == PWLNET_RUNNING && simplex->work >= simplex->next_poll && pwlnet_simplex_poll(simplex))
+            outcome = simplex->monitor->halt;
     }
-    return outcome;
-}
-
-/* Hangs from the root each node whose potential is below 0, by pivots that move nothing.
- * Repeated, this gives the least potentials that are not negative. */
-static int lift_nodes(pwlnet_simplex *simplex)
-{
-    int outcome = PWLNET_RUNNING;
-    for (int32_t v = 0; v <= simplex->nodes && outcome == PWLNET_RUNNING; v++)
-        if (exact_gain(simplex, v, simplex->tree.root, 0) > 0) {
-            pwlnet_simplex_trace(simplex, v, simplex->tree.root, (pwlnet_link){{INFINITY, 0}, 0, -1, 0});
-            outcome = step_to_block(simplex);
-        }
     return outcome;
 }
 
 int pwlnet_simplex_polish(pwlnet_simplex *simplex)
 {
-    double least_slope = INFINITY, dearest_used = 0, largest = 0;
+    double least_slope = INFINITY;
     pwlnet_simplex_refresh(simplex);
     for (int32_t v = 0; v <= simplex->nodes; v++) {
-        const pwlnet_link *link = &simplex->link[v];
-        double slope = fabs(link->cost);
+        double slope = fabs(simplex->link[v].cost);
         least_slope = slope > 0 && slope < least_slope ? slope : least_slope;
-        if (slope > dearest_used && link->arc >= 0 && simplex->flow[link->arc] != 0)
-            dearest_used = slope;
-        largest = fabs(simplex->potential[v]) > largest ? fabs(simplex->potential[v]) : largest;
     }
-    int outsized = largest > OUTSIZED * dearest_used;
-    if (outsized || isinf(least_slope))
-        least_slope = 0;
     for (int64_t before = -1; before != simplex->monitor->progress.pivots;) {
         before = simplex->monitor->progress.pivots;
-        int outcome = outsized ? lift_nodes(simplex) : PWLNET_RUNNING;
-        if (outcome == PWLNET_RUNNING)
-            outcome = sweep_arcs(simplex, least_slope);
+        int outcome = sweep_arcs(simplex, isinf(least_slope) ? 0 : least_slope);
         if (outcome != PWLNET_RUNNING)
             return outcome;
     }

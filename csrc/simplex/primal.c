@@ -92,6 +92,8 @@ int pwlnet_simplex_primal(pwlnet_simplex *simplex)
             price->left = -INFINITY, price->right = INFINITY, simplex->mispriced = 1;
         else if (outcome != PWLNET_RUNNING)
             return outcome;
+        if (pwlnet_simplex_poll(simplex))
+            return simplex->monitor->halt;
         if (simplex->scattered > scatter_limit) {
             for (int32_t k = 0, v = simplex->tree.root; k <= simplex->nodes; k++, v = simplex->tree.thread[v])
                 simplex->order[k] = v;

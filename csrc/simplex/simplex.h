@@ -17,6 +17,9 @@ enum {
 
 enum { PWLNET_UP, PWLNET_DOWN }; /* towards the root, and away from it */
 
+/* Room given to a link that is full on the way up: a perturbation that no real flow notices. */
+#define PWLNET_SLIVER 1e-290
+
 /* All that pricing reads of an arc. */
 typedef struct {
     int32_t tail, head;
@@ -55,7 +58,6 @@ typedef struct {
     pwlnet_link *link;      /* [nodes + 1] */
     double *potential;      /* [nodes + 1] */
     double *potential_low;  /* [nodes + 1] what rounding left out; kept up only by exact pivots */
-    pwlnet_wide *supply;    /* [nodes + 1] by label; less what was forgiven as rounding */
     pwlnet_wide *excess;    /* [nodes + 1] by place; at the last load, what each subtree sent up */
 
     pwlnet_price *price; /* [arcs] */
@@ -65,10 +67,10 @@ typedef struct {
     pwlnet_cycle cycle;
     int32_t *order;  /* [nodes + 1] scratch */
     void *spare;     /* [nodes + 1] scratch, the size of a link each */
-    int costless;    /* every slope counts as 0, while only delivery is sought */
     int mispriced;   /* some arc off the tree is kept out of pricing until costs are next set */
+    double largest_potential; /* in size, at the last refresh */
     double tolerance;     /* pricing ignores smaller gains */
-    double slope_epsilon; /* relative rounding of the slopes as given */
+    double flow_epsilon, slope_epsilon; /* of the types that the data came in */
     double far;           /* a step beyond this is as good as infinite */
     int32_t cursor;       /* where pricing goes on */
     int64_t pivot_limit;  /* negative for none */
@@ -76,45 +78,45 @@ typedef struct {
     int64_t work, next_poll; /* nodes and arcs visited */
     int64_t scattered;       /* nodes visited since they were last renumbered */
 
-    int32_t *ray; /* [nodes] an unbounded cycle, once ray_size > 0 */
-    int8_t *ray_direction;
-    int32_t ray_size;
+    /* A node may be out of balance by `rounding` times the sizes of its flows and its supply_mass. */
+    double rounding;
+    const double *supply_mass; /* [nodes] by label */
+    int trusts_whole_numbers;  /* whole flows add nothing to that */
+    /* As of the last load: */
+    double largest_shift;   /* of a link's flow, to hide rounding */
+    double supply_rounding; /* of the sum of all supplies, in double precision */
+    double most_rounding;   /* of all supplies and flows together, in the data's type */
+
+    pwlnet_ray ray; /* with room for [nodes + 1] arcs */
 } pwlnet_simplex;
 
 /* What a caller uses. After init, start and optimise it checks arena->failed. */
 void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_monitor *monitor,
                          pwlnet_arena *arena);
-/* Every arc at rest and off the tree. */
-void pwlnet_simplex_start_empty(pwlnet_simplex *simplex);
 void pwlnet_simplex_start_cold(pwlnet_simplex *simplex);
-/* From any flow and potentials, such as an interior point or the optimum of other data. */
-void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential);
-/* Each returns a status or PWLNET_STRANDED, with `flow` up to date. Deliver ignores costs. */
+/* From any flow and potentials, such as an interior point or the optimum of other data. Returns PWLNET_RUNNING, or
+ * PWLNET_STRANDED as optimise does. */
+int pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential);
+/* Returns a status or PWLNET_STRANDED, with `flow` up to date. Unbounded means only that there is a ray. */
 int pwlnet_simplex_optimise(pwlnet_simplex *simplex);
-int pwlnet_simplex_deliver(pwlnet_simplex *simplex);
-/* The undelivered supply at each node, and a way to write it off as rounding. */
-void pwlnet_simplex_stranded(const pwlnet_simplex *simplex, double *stranded);
-void pwlnet_simplex_forgive(pwlnet_simplex *simplex);
+/* Keeps the tree, and takes these flows on the other arcs. */
+void pwlnet_simplex_adopt(pwlnet_simplex *simplex, const double *flow);
 void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential);
 
-/* basis.c */
-typedef struct {
-    int stranded;  /* an artificial arc carries flow */
-    int disturbed; /* a link left its interval, so the potentials are out of date */
-} pwlnet_load;
+/* load.c. Derives the tree's flows from the others, and returns what the artificial arcs carry in all. With `strict`,
+ * a link that would break a bound gives way to an artificial arc; without, rooms may come out negative. */
+double pwlnet_simplex_load(pwlnet_simplex *simplex, int strict);
 
-/* Derives the tree's flows from the others. With `strict`, a link that would break a bound gives
- * way to an artificial arc; without, rooms may come out negative. */
-pwlnet_load pwlnet_simplex_load(pwlnet_simplex *simplex, int strict);
-/* Brings prices and potentials up to date, with `penalty` for a unit on an artificial arc. */
-void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, int costless, double penalty);
+/* basis.c. Brings prices and potentials up to date, with `penalty` for a unit on an artificial arc. */
+void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty);
 void pwlnet_simplex_rest(pwlnet_simplex *simplex, int32_t arc, double flow);
 void pwlnet_simplex_settle(pwlnet_simplex *simplex, int32_t top);
 void pwlnet_simplex_refresh(pwlnet_simplex *simplex);
 void pwlnet_simplex_shift(pwlnet_simplex *simplex, int32_t top, double change);
 /* Numbers the nodes in preorder, given `order` with each after its parent. The potentials are left for a refresh. */
 void pwlnet_simplex_renumber(pwlnet_simplex *simplex);
-/* Counts a pivot; returns whether the solve must end. */
+/* Each returns whether the solve must end; the second also counts a pivot. */
+int pwlnet_simplex_poll(pwlnet_simplex *simplex);
 int pwlnet_simplex_count(pwlnet_simplex *simplex);
 
 /* pivot.c */
@@ -130,7 +132,7 @@ double pwlnet_simplex_advance(const pwlnet_simplex *simplex, pwlnet_link *link, 
 double pwlnet_simplex_jump(const pwlnet_simplex *simplex, const pwlnet_link *link, int32_t node, int way);
 int32_t pwlnet_cycle_block(const pwlnet_cycle *cycle);
 int pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction);
-int pwlnet_simplex_note_ray(pwlnet_simplex *simplex, double gain);
+int pwlnet_simplex_note_ray(pwlnet_simplex *simplex);
 
 /* paths.c. Whether the excess is a few whole units, scattered over a mesh. */
 int pwlnet_simplex_suits_paths(const pwlnet_simplex *simplex, const double *excess);
@@ -138,7 +140,7 @@ int pwlnet_simplex_suits_paths(const pwlnet_simplex *simplex, const double *exce
  * The caller checks scratch->failed and the monitor. */
 void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, double *potential, pwlnet_arena *scratch);
 
-/* primal.c, dual.c and polish.c; each returns a status */
+/* primal.c, dual.c and polish.c; each returns a status, or the first two PWLNET_STRANDED */
 int pwlnet_simplex_primal(pwlnet_simplex *simplex);
 int pwlnet_simplex_dual(pwlnet_simplex *simplex);
 int pwlnet_simplex_polish(pwlnet_simplex *simplex);

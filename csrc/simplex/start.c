@@ -32,7 +32,7 @@ static int can_go_on(pwlnet_simplex *simplex, const pwlnet_arena *scratch)
 static void reset(pwlnet_simplex *simplex)
 {
     int32_t root = simplex->nodes;
-    simplex->costless = simplex->mispriced = 0;
+    simplex->mispriced = 0;
     for (int32_t v = 0; v <= root; v++) {
         simplex->label[v] = simplex->place[v] = v;
         simplex->tree.parent[v] = v == root ? -1 : root;
@@ -51,19 +51,6 @@ static void put_to_rest(pwlnet_simplex *simplex, int32_t arc, double flow)
 static void over_arcs(const pwlnet_simplex *simplex, pwlnet_range_job job, void *context)
 {
     pwlnet_parallel_ranges(pwlnet_monitor_threads(simplex->monitor, simplex->arcs), simplex->arcs, job, context);
-}
-
-static double within_bounds(const pwlnet_curve *curve, double flow)
-{
-    return pwlnet_clip(flow, curve->lower, curve->ends[curve->count - 1]);
-}
-
-void pwlnet_simplex_start_empty(pwlnet_simplex *simplex)
-{
-    reset(simplex);
-    for (int32_t arc = 0; arc < simplex->arcs; arc++)
-        put_to_rest(simplex, arc, within_bounds(&simplex->model->curve[arc], 0));
-    pwlnet_tree_thread(&simplex->tree, simplex->order);
 }
 
 static void admit(pwlnet_simplex *simplex, growth *grown, int32_t v)
@@ -206,7 +193,7 @@ static void rest_cheaply(pwlnet_simplex *simplex, double *excess)
         const pwlnet_curve *curve = &model->curve[arc];
         pwlnet_curve_flows_at(curve, 0, &low, &high);
         double cheapest = pwlnet_clip(0, low, high);
-        put_to_rest(simplex, arc, fabs(cheapest) <= supplied ? cheapest : within_bounds(curve, 0));
+        put_to_rest(simplex, arc, fabs(cheapest) <= supplied ? cheapest : pwlnet_curve_nearest(curve, 0));
         excess[model->tail[arc]] -= simplex->flow[arc], excess[model->head[arc]] += simplex->flow[arc];
     }
 }
@@ -276,7 +263,7 @@ static void classify(void *context, int part, int32_t first, int32_t stop)
     (void)part;
     for (int32_t arc = first; arc < stop; arc++) {
         const pwlnet_curve *curve = &model->curve[arc];
-        double at = within_bounds(curve, near.flow[arc]);
+        double at = pwlnet_curve_nearest(curve, near.flow[arc]);
         int32_t k = pwlnet_curve_locate(curve, at);
         double start = pwlnet_curve_start(curve, k), end = curve->ends[k];
         double reduced = curve->slopes[k] - (near.potential[model->head[arc]] - near.potential[model->tail[arc]]);
@@ -315,7 +302,7 @@ static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *sour
     source[largest] = 1;
 }
 
-void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential)
+int pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential)
 {
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
     uint16_t *rank = PWLNET_TAKE(&scratch, uint16_t, simplex->arcs);
@@ -332,12 +319,15 @@ void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, cons
     }
     pwlnet_arena_release(simplex->arena, &scratch);
     if (!can_go_on(simplex, &scratch))
-        return;
+        return PWLNET_RUNNING;
     pwlnet_simplex_load(simplex, 0);
-    pwlnet_simplex_set_costs(simplex, 0, 0);
+    pwlnet_simplex_set_costs(simplex, 0);
     for (int32_t v = 0; v <= simplex->nodes; v++) /* separate trees keep their given levels */
         if (simplex->link[v].arc < 0 && v != simplex->tree.root)
             simplex->link[v].cost = -potential[simplex->label[v]];
     pwlnet_simplex_refresh(simplex);
-    pwlnet_simplex_dual(simplex);
+    if (pwlnet_simplex_dual(simplex) != PWLNET_STRANDED)
+        return PWLNET_RUNNING;
+    pwlnet_simplex_load(simplex, 1);
+    return PWLNET_STRANDED;
 }

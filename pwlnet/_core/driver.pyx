@@ -11,7 +11,7 @@ from pwlnet._core.public cimport (
 )
 from pwlnet._core.stages cimport (
     pwlnet_brief, pwlnet_presolve, pwlnet_presolve_objective, pwlnet_presolve_project,
-    pwlnet_presolve_restore, pwlnet_presolve_run, pwlnet_reach_verdict, pwlnet_simplex_budget,
+    pwlnet_presolve_restore, pwlnet_presolve_run, pwlnet_finish, pwlnet_screen, pwlnet_settle_doubt, pwlnet_simplex_budget, pwlnet_verdict,
 )
 from pwlnet._core.structures cimport (
     PWLNET_RUNNING, pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_rewind,
@@ -32,6 +32,7 @@ cdef struct Solver:
     int64_t countdown
     pwlnet_presolve presolve
     pwlnet_monitor monitor
+    pwlnet_verdict verdict
     pwlnet_result result
     pwlnet_fault fault
 
@@ -71,7 +72,7 @@ cdef void fail_allocation(pwlnet_solver* solver, int64_t count) noexcept nogil:
 
 
 cdef void run_simplex(Solver* self, pwlnet_brief brief) noexcept nogil:
-    pwlnet_reach_verdict(&self.presolve, brief, &self.monitor, &self.arena, &self.result)
+    pwlnet_finish(&self.verdict, brief)
 
 
 cdef bint try_simplex(Solver* self, pwlnet_brief brief) noexcept nogil:
@@ -93,7 +94,7 @@ cdef int run_chords(Solver* self, double* flow, double* potential) noexcept nogi
     start_chords(&run, &self.presolve.model, &self.monitor, &scratch, threads)
     while not scratch.failed:
         status = follow_chords(&run, flow, potential)
-        if status != PWLNET_OPTIMAL or try_simplex(self, pwlnet_brief(flow, potential, -1, run.handover.budget, False)):
+        if status != PWLNET_OPTIMAL or try_simplex(self, pwlnet_brief(flow, potential, -1, run.handover.budget)):
             break
     pwlnet_arena_release(&self.arena, &scratch)
     return status
@@ -126,6 +127,8 @@ cdef void run_interior_point(Solver* self, const pwlnet_options* options) noexce
         status = run_chords(self, flow, potential)
         if status == PWLNET_OPTIMAL:
             return
+        if has_given_up(status, options) and not self.arena.failed and pwlnet_settle_doubt(&self.verdict, NULL):
+            return
     if has_given_up(status, options) and not self.arena.failed:
         status = run_intervals(self, flow, potential)
     if self.arena.failed:
@@ -133,13 +136,11 @@ cdef void run_interior_point(Solver* self, const pwlnet_options* options) noexce
 
     self.result.status = status
     cdef bint gave_up = has_given_up(status, options)
-    if options.crossover and (gave_up or status == PWLNET_OPTIMAL):
+    if gave_up and pwlnet_settle_doubt(&self.verdict, NULL):
+        return
+    if gave_up or (options.crossover and status == PWLNET_OPTIMAL):
         self.result.recovered = gave_up
-        run_simplex(self, pwlnet_brief(flow, potential, -1, INFINITY, False))
-    elif gave_up:
-        run_simplex(self, pwlnet_brief(flow, potential, -1, INFINITY, True))
-        if self.result.status == PWLNET_STALLED:
-            self.result.status = status
+        run_simplex(self, pwlnet_brief(flow, potential, -1, INFINITY))
     elif status == PWLNET_OPTIMAL:
         pwlnet_presolve_restore(&self.presolve, flow)
         self.result.flow = self.presolve.flow
@@ -147,7 +148,7 @@ cdef void run_interior_point(Solver* self, const pwlnet_options* options) noexce
 
 
 cdef double simplex_budget(Solver* self, const pwlnet_options* options) noexcept nogil:
-    if options.method == PWLNET_SIMPLEX or self.presolve.model.arcs == 0 or self.presolve.ray_loop >= 0:
+    if options.method == PWLNET_SIMPLEX or self.presolve.model.arcs == 0:
         return INFINITY
     return pwlnet_simplex_budget(&self.presolve.model, &self.arena) if options.method == PWLNET_AUTO else 0
 
@@ -158,7 +159,7 @@ cdef bint try_warm(Solver* self, const pwlnet_options* options, double budget) n
         return True
     pwlnet_presolve_project(&self.presolve, options.warm_flow, flow)
     budget = max(budget, mending_budget(&self.presolve.model))
-    return try_simplex(self, pwlnet_brief(flow, options.warm_potential, options.max_iterations, budget, False))
+    return try_simplex(self, pwlnet_brief(flow, options.warm_potential, options.max_iterations, budget))
 
 
 cdef void run_method(Solver* self, const pwlnet_options* options) noexcept nogil:
@@ -168,7 +169,7 @@ cdef void run_method(Solver* self, const pwlnet_options* options) noexcept nogil
     if options.warm_flow:
         ended = try_warm(self, options, budget)
     elif budget > 0:
-        ended = try_simplex(self, pwlnet_brief(NULL, NULL, options.max_iterations, budget, False))
+        ended = try_simplex(self, pwlnet_brief(NULL, NULL, options.max_iterations, budget))
     if not ended:
         run_interior_point(self, options)
 
@@ -205,7 +206,11 @@ cdef pwlnet_error solve(
     pwlnet_monitor_start(&self.monitor, options)
     cdef int threads = pwlnet_monitor_threads(&self.monitor, network.arcs)
     pwlnet_presolve_run(&self.presolve, network, options.method != PWLNET_PAPER, threads, &self.arena)
-    if not self.arena.failed:
+    memset(&self.verdict, 0, sizeof(pwlnet_verdict))
+    self.verdict.presolve, self.verdict.monitor = &self.presolve, &self.monitor
+    self.verdict.arena, self.verdict.result = &self.arena, &self.result
+    self.result.method = PWLNET_SIMPLEX
+    if not self.arena.failed and not pwlnet_screen(&self.verdict):
         run_method(self, options)
     pwlnet_arena_free(&previous)
     if self.arena.failed:

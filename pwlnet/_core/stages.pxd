@@ -9,7 +9,6 @@ cdef extern from "presolve/presolve.h" nogil:
     ctypedef struct pwlnet_presolve:
         pwlnet_model model
         double* flow
-        int ray_loop
 
     void pwlnet_presolve_run(
         pwlnet_presolve* presolve, const pwlnet_network* network, bint merge, int threads, pwlnet_arena* arena
@@ -18,18 +17,24 @@ cdef extern from "presolve/presolve.h" nogil:
     void pwlnet_presolve_project(const pwlnet_presolve* presolve, const double* flow, double* model_flow)
     double pwlnet_presolve_objective(const pwlnet_presolve* presolve)
 
-cdef extern from "verdict.h" nogil:
+cdef extern from "verdict/verdict.h" nogil:
+    ctypedef struct pwlnet_verdict:
+        pwlnet_presolve* presolve
+        pwlnet_monitor* monitor
+        pwlnet_arena* arena
+        pwlnet_result* result
+
+    bint pwlnet_screen(pwlnet_verdict* verdict)
+    bint pwlnet_settle_doubt(pwlnet_verdict* verdict, const double* flow)
+
+cdef extern from "verdict/finish.h" nogil:
     ctypedef struct pwlnet_brief:
         const double* flow
         const double* potential
         int64_t pivot_limit
         double work_limit
-        bint feasibility_only
 
-    void pwlnet_reach_verdict(
-        pwlnet_presolve* presolve, pwlnet_brief brief, pwlnet_monitor* monitor, pwlnet_arena* arena,
-        pwlnet_result* result,
-    )
+    void pwlnet_finish(pwlnet_verdict* verdict, pwlnet_brief brief)
 
 cdef extern from "choice.h" nogil:
     double pwlnet_simplex_budget(const pwlnet_model* model, pwlnet_arena* arena)

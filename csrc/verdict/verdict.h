@@ -1,0 +1,28 @@
+/* Whether a solve ends as optimal, infeasible or unbounded, with the proof in the caller's terms. */
+#ifndef PWLNET_VERDICT_H
+#define PWLNET_VERDICT_H
+
+#include "monitor.h"
+#include "presolve/presolve.h"
+
+/* What a solve has found out so far. Set the pointers and zero the rest. */
+typedef struct {
+    pwlnet_presolve *presolve;
+    pwlnet_monitor *monitor;
+    pwlnet_arena *arena;
+    pwlnet_result *result;
+    int is_feasible;      /* a maximum flow has shown so */
+    double rounding;      /* if so, the share of a node's numbers by which that flow was out of balance */
+    int may_be_unbounded; /* some endless interval gains, and no full search has looked for a cycle of them */
+} pwlnet_verdict;
+
+/* Each of these returns whether the solve has ended: with a verdict, or because the monitor or the arena says so. */
+
+/* One pass over the network, which follows up only what is plainly suspect. Call it first. */
+int pwlnet_screen(pwlnet_verdict *verdict);
+/* The full tests, for when a method struggles. They start from a flow on the model, or from rest if that is NULL. */
+int pwlnet_settle_doubt(pwlnet_verdict *verdict, const double *flow);
+/* The test of feasibility alone, from presolve->flow, which it changes. With a ray, a feasible network is unbounded. */
+int pwlnet_test_feasibility(pwlnet_verdict *verdict, const pwlnet_ray *ray);
+
+#endif
