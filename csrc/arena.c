@@ -73,21 +73,14 @@ pwlnet_arena pwlnet_arena_like(const pwlnet_arena *arena)
     return scratch;
 }
 
-void pwlnet_arena_rewind(pwlnet_arena *arena, const pwlnet_arena *earlier)
+void pwlnet_arena_free(pwlnet_arena *arena)
 {
-    while (arena->last != earlier->last) {
+    while (arena->last) {
         void *block = arena->last;
         arena->last = *(void **)block;
         free(block);
     }
-    arena->spare = earlier->spare, arena->spare_bytes = earlier->spare_bytes;
-}
-
-void pwlnet_arena_free(pwlnet_arena *arena)
-{
-    pwlnet_arena empty = pwlnet_arena_like(arena);
-    pwlnet_arena_rewind(arena, &empty);
-    arena->failed = 0;
+    *arena = pwlnet_arena_like(arena);
 }
 
 void pwlnet_arena_release(pwlnet_arena *arena, pwlnet_arena *scratch)

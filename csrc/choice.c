@@ -26,10 +26,25 @@ static int is_busy(const pwlnet_model *model)
     return suppliers > model->nodes / 2;
 }
 
+/* Whether no flow at all is feasible and optimal. The simplex sees that at once; an interior point never gets there. */
+static int is_idle(const pwlnet_model *model)
+{
+    for (int32_t v = 0; v < model->nodes; v++)
+        if (model->supply[v] != 0)
+            return 0;
+    for (int32_t arc = 0; arc < model->arcs; arc++) {
+        double low, high;
+        pwlnet_curve_flows_at(&model->curve[arc], 0, &low, &high);
+        if (low > 0 || high < 0)
+            return 0;
+    }
+    return 1;
+}
+
 double pwlnet_simplex_budget(const pwlnet_model *model, pwlnet_arena *arena)
 {
     int32_t nodes = model->nodes, arcs = model->arcs;
-    if (arcs < FEW_ARCS)
+    if (arcs < FEW_ARCS || is_idle(model))
         return INFINITY;
     int32_t *scratch = PWLNET_TAKE(arena, int32_t, nodes);
     int64_t intervals = model->intervals / arcs;

@@ -75,6 +75,13 @@ static inline double pwlnet_curve_nearest(const pwlnet_curve *curve, double flow
     return pwlnet_clip(flow, curve->lower, curve->ends[curve->count - 1]);
 }
 
+static inline pwlnet_curve pwlnet_given_curve(const pwlnet_network *network, int32_t j)
+{
+    int64_t first = network->offsets[j];
+    int32_t count = (int32_t)(network->offsets[j + 1] - first);
+    return (pwlnet_curve){network->slopes + first, network->ends + first, network->lower[j], count};
+}
+
 /* Of an arc of the caller's network, whose ends may fall by rounding. */
 static inline double pwlnet_upper_bound(const pwlnet_network *network, int32_t j)
 {

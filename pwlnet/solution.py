@@ -75,7 +75,7 @@ class Solution:
             result["pivots"],
             result["seconds"],
             result["recovered"],
-            0.0 if method == "simplex" else tol,
+            0.0 if method == "simplex" or result["recovered"] else tol,
             [Progress.decode(row, network.constant) for row in result["history"]],
         )
         if status is Status.INFEASIBLE:

@@ -48,13 +48,15 @@ static double centre(const pwlnet_iterate *point, pwlnet_row *row, int lane, dou
     double width = pwlnet_clip(to - from, 0, REMOTE), pull = fabs(slope) * width;
     double near = 2 * mu * width / (pull + 2 * mu + sqrt(pull * pull + 4 * mu * mu));
     double x = slope > 0 ? near : width - near, s = slope > 0 ? width - near : near;
-    double at = slope > 0 ? from + near : to - near;
-    if (width > 2 * reach && !(fabs(at - rest) <= reach)) {
-        at = pwlnet_clip(slope == 0 ? rest : at > rest ? rest + reach : rest - reach, from + reach, to - reach);
-        x = pwlnet_clip(at - from, reach, REMOTE), s = pwlnet_clip(to - at, reach, REMOTE);
+    double before = from - rest, after = to - rest; /* an interval far from 0 would lose a small move in its ends */
+    double moved = slope > 0 ? before + near : after - near;
+    if (width > 2 * reach && !(fabs(moved) <= reach)) {
+        moved = pwlnet_clip(slope == 0 ? 0 : copysign(reach, moved), before + reach, after - reach);
+        x = pwlnet_clip(moved - before, reach, REMOTE);
+        s = pwlnet_clip(after - moved, reach, REMOTE);
     }
     row->x[lane] = x, row->s[lane] = s, row->z[lane] = mu / x, row->w[lane] = mu / s, row->slope[lane] = slope;
-    return at - rest;
+    return moved;
 }
 
 static void fill_lane(pwlnet_iterate *point, const pwlnet_block *block, int lane)

@@ -1,12 +1,11 @@
 /* Arcs between the same two nodes act as one arc that holds all their intervals, sorted by slope. */
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "presolve.h"
 #include "wide.h"
 
-enum { FEW_PIECES = 64 }; /* up to this many, insertion sort beats qsort */
+enum { FEW_PIECES = 32 }; /* runs of this many are sorted by insertion, and then merged */
 
 void pwlnet_link_parallel(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_arena *scratch)
 {
@@ -26,7 +25,7 @@ void pwlnet_link_parallel(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_ar
         int32_t low = tail[j] < head[j] ? tail[j] : head[j];
         sorted[--first[low]] = (struct entry){presolve->curve[j].count ? tail[j] + head[j] - low : low, j};
     }
-    for (int32_t v = 0; v < network->nodes; v++)
+    for (int32_t v = 0; v < network->nodes && !pwlnet_monitor_spend(presolve->monitor, first[v + 1] - first[v]); v++)
         for (int32_t k = first[v]; k < first[v + 1]; k++) {
             int32_t other = sorted[k].node;
             if (latest[other] >= first[v] && other != v) {
@@ -37,24 +36,41 @@ void pwlnet_link_parallel(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_ar
         }
 }
 
-static int by_slope(const void *left, const void *right)
+static void sort_few(pwlnet_piece *pieces, int64_t count)
 {
-    double a = ((const pwlnet_piece *)left)->slope, b = ((const pwlnet_piece *)right)->slope;
-    return (a > b) - (a < b);
-}
-
-static void sort_pieces(pwlnet_piece *pieces, int64_t count)
-{
-    if (count > FEW_PIECES) {
-        qsort(pieces, (size_t)count, sizeof *pieces, by_slope);
-        return;
-    }
     for (int64_t k = 1, at; k < count; k++) {
         pwlnet_piece piece = pieces[k];
         for (at = k; at > 0 && pieces[at - 1].slope > piece.slope; at--)
             pieces[at] = pieces[at - 1];
         pieces[at] = piece;
     }
+}
+
+static int64_t at_most(int64_t value, int64_t limit)
+{
+    return value < limit ? value : limit;
+}
+
+/* A merge sort that heeds the monitor. Returns where the pieces are: in their own place, or the one after it. */
+static pwlnet_piece *sort_pieces(pwlnet_piece *pieces, int64_t count, pwlnet_monitor *monitor)
+{
+    pwlnet_piece *spare = pieces + count;
+    for (int64_t first = 0; first < count && !pwlnet_monitor_spend(monitor, FEW_PIECES); first += FEW_PIECES)
+        sort_few(pieces + first, at_most(count - first, FEW_PIECES));
+    for (int64_t run = FEW_PIECES; run < count && !pwlnet_monitor_spend(monitor, count); run *= 2) {
+        for (int64_t first = 0; first < count; first += 2 * run) {
+            int64_t middle = at_most(first + run, count);
+            int64_t stop = at_most(middle + run, count);
+            for (int64_t k = first, left = first, right = middle; k < stop; k++) {
+                int takes_right = left == middle || (right < stop && pieces[right].slope < pieces[left].slope);
+                spare[k] = pieces[takes_right ? right++ : left++];
+            }
+        }
+        pwlnet_piece *sorted = spare;
+        spare = pieces;
+        pieces = sorted;
+    }
+    return pieces;
 }
 
 /* Bounds beyond this are summed apart: they come and go again, and would take the digits of the others with them. */
@@ -105,9 +121,9 @@ pwlnet_curve pwlnet_merge_parallel(const pwlnet_presolve *presolve, int32_t firs
         pwlnet_piece piece = pieces[a];
         pieces[a] = pieces[b], pieces[b] = piece;
     }
-    sort_pieces(pieces, count);
+    pieces = sort_pieces(pieces, count, presolve->monitor);
     pwlnet_curve merged = {pool->slopes, pool->ends, total_value(&sum), 0};
-    for (int64_t k = 0; k < count && !sum.above;) {
+    for (int64_t k = 0; k < count && !sum.above && !pwlnet_monitor_spend(presolve->monitor, 1);) {
         double slope = pieces[k].slope;
         for (; k < count && pieces[k].slope == slope; k++)
             count_in(&sum, pieces[k].from, -1), count_in(&sum, pieces[k].to, 1);

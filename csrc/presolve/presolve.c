@@ -6,13 +6,6 @@
 #include "parallel.h"
 #include "rounding.h"
 
-static pwlnet_curve given_curve(const pwlnet_network *network, int32_t j)
-{
-    int64_t first = network->offsets[j];
-    return (pwlnet_curve){network->slopes + first, network->ends + first, network->lower[j],
-                          (int32_t)(network->offsets[j + 1] - first)};
-}
-
 static int is_tidy(const pwlnet_curve *curve)
 {
     int tidy = curve->lower < curve->ends[0];
@@ -60,7 +53,9 @@ static void tidy_arcs(pwlnet_presolve *presolve, pwlnet_pool *pool, pwlnet_wide 
         mass[v] = pwlnet_inexact_size(network->supply[v], DBL_EPSILON);
     }
     for (int32_t j = 0; j < network->arcs; j++) {
-        pwlnet_curve given = given_curve(network, j);
+        pwlnet_curve given = pwlnet_given_curve(network, j);
+        if (pwlnet_monitor_spend(presolve->monitor, given.count))
+            return;
         presolve->curve[j] = is_tidy(&given) ? given : tidied(&given, pool);
         presolve->next_member[j] = -1;
         if (!presolve->curve[j].count) {
@@ -108,11 +103,13 @@ static void add_merged_constant(pwlnet_presolve *presolve, int32_t arc)
 static void gather_arcs(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_pool *pool, pwlnet_piece *pieces)
 {
     const pwlnet_network *network = presolve->network;
-    for (int32_t j = 0; j < network->arcs; j++) {
+    for (int32_t j = 0; j < network->arcs && !pwlnet_monitor_spend(presolve->monitor, 1); j++) {
         if (follows[j] || !presolve->curve[j].count || network->tail[j] == network->head[j])
             continue;
         if (presolve->next_member[j] >= 0) {
             pwlnet_curve merged = pwlnet_merge_parallel(presolve, j, pool, pieces);
+            if (presolve->monitor->halt != PWLNET_RUNNING)
+                return;
             if (merged.count) {
                 add_arc(presolve, j, merged);
                 add_merged_constant(presolve, presolve->model.arcs - 1);
@@ -127,14 +124,16 @@ static void gather_arcs(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_pool
     }
 }
 
-void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, int threads,
-                         pwlnet_arena *arena)
+void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge,
+                         pwlnet_monitor *monitor, pwlnet_arena *arena)
 {
     int32_t nodes = network->nodes, arcs = network->arcs;
     int64_t intervals = network->offsets[arcs];
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     memset(presolve, 0, sizeof *presolve);
-    presolve->network = network, presolve->threads = threads;
+    presolve->network = network;
+    presolve->monitor = monitor;
+    presolve->threads = pwlnet_monitor_threads(monitor, arcs);
     presolve->ray.arc = PWLNET_TAKE(arena, int32_t, 1);
     presolve->ray.direction = PWLNET_TAKE(arena, int8_t, 1);
     presolve->model.nodes = nodes;
@@ -149,12 +148,12 @@ void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *networ
     presolve->flow = PWLNET_TAKE(arena, double, arcs);
     /* An interval is rewritten at most twice. Pages that are never written cost nothing. */
     pwlnet_pool pool = {PWLNET_TAKE(arena, double, 2 * intervals), PWLNET_TAKE(arena, double, 2 * intervals)};
-    pwlnet_piece *pieces = PWLNET_TAKE(&scratch, pwlnet_piece, intervals);
+    pwlnet_piece *pieces = PWLNET_TAKE(&scratch, pwlnet_piece, 2 * intervals);
     pwlnet_wide *supply = PWLNET_TAKE(&scratch, pwlnet_wide, nodes);
     uint8_t *follows = PWLNET_ZEROS(&scratch, uint8_t, arcs);
     if (!arena->failed && !scratch.failed) {
         tidy_arcs(presolve, &pool, supply);
-        if (merge)
+        if (merge && monitor->halt == PWLNET_RUNNING)
             pwlnet_link_parallel(presolve, follows, &scratch);
         gather_arcs(presolve, follows, &pool, pieces);
     }
@@ -215,7 +214,7 @@ static void add_costs(void *context, int part, int32_t first, int32_t stop)
     for (int32_t j = first; j < stop; j++) {
         if (flow[j] == 0)
             continue;
-        pwlnet_curve given = given_curve(all->presolve->network, j);
+        pwlnet_curve given = pwlnet_given_curve(all->presolve->network, j);
         pwlnet_wide_add(&sum, pwlnet_curve_cost(&given, flow[j]));
     }
     all->part[part] = sum;

@@ -4,7 +4,7 @@
 
 #include "arena.h"
 #include "model.h"
-#include "pwlnet.h"
+#include "monitor.h"
 
 typedef struct {
     const pwlnet_network *network;
@@ -14,6 +14,7 @@ typedef struct {
     int32_t *next_member;  /* [network arcs] the next one, or -1 */
     double *flow;          /* [network arcs] holds fixed arcs and self-loops; restore adds the rest */
     pwlnet_ray ray;        /* a self-loop of the network that earns without limit, if any does */
+    pwlnet_monitor *monitor;
     int threads;
 } pwlnet_presolve;
 
@@ -22,9 +23,9 @@ typedef struct {
     double *slopes, *ends;
 } pwlnet_pool;
 
-/* With `merge`, arcs between the same two nodes become one. The caller checks arena->failed. */
-void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, int threads,
-                         pwlnet_arena *arena);
+/* With `merge`, arcs between the same two nodes become one. The caller checks arena->failed and the monitor. */
+void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge,
+                         pwlnet_monitor *monitor, pwlnet_arena *arena);
 
 /* Sets presolve->flow from the model's flow. */
 void pwlnet_presolve_restore(pwlnet_presolve *presolve, const double *model_flow);
@@ -42,7 +43,8 @@ typedef struct {
 
 /* Links the arcs that are not fixed and join the same two nodes, and flags all but each list's first. */
 void pwlnet_link_parallel(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_arena *scratch);
-/* The cheapest way to share a flow among the members; count 0 if a cycle of them is unbounded. */
+/* The cheapest way to share a flow among the members; count 0 if a cycle of them is unbounded.
+ * `pieces` is room for twice their intervals. The caller checks the monitor. */
 pwlnet_curve pwlnet_merge_parallel(const pwlnet_presolve *presolve, int32_t first, pwlnet_pool *pool,
                                    pwlnet_piece *pieces);
 /* Shares `flow` among the members, resting none on a bound beyond `far`. */

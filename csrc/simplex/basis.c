@@ -149,7 +149,7 @@ int pwlnet_simplex_poll(pwlnet_simplex *simplex)
         return 0;
     simplex->next_poll = simplex->work + PWLNET_WORK_PER_POLL;
     if (simplex->work > simplex->work_limit && simplex->monitor->halt == PWLNET_RUNNING)
-        simplex->monitor->halt = PWLNET_STALLED;
+        simplex->monitor->halt = PWLNET_PAUSED;
     return pwlnet_monitor_poll(simplex->monitor);
 }
 

@@ -27,11 +27,11 @@ typedef struct {
     double good_enough; /* a harm that ends the search */
 } search;
 
-void pwlnet_detours_init(pwlnet_detours *detours, pwlnet_simplex *simplex)
+void pwlnet_detours_init(pwlnet_detours *detours, pwlnet_simplex *simplex, pwlnet_arena *arena)
 {
     *detours = (pwlnet_detours){.simplex = simplex, .listed = -1};
-    detours->stamp = PWLNET_ZEROS(simplex->arena, uint8_t, simplex->nodes + 1);
-    detours->list = PWLNET_TAKE(simplex->arena, pwlnet_listed, simplex->arcs + 1);
+    detours->stamp = PWLNET_ZEROS(arena, uint8_t, simplex->nodes + 1);
+    detours->list = PWLNET_TAKE(arena, pwlnet_listed, simplex->arcs + 1);
 }
 
 static double loss_of(const pwlnet_simplex *simplex, int32_t way_out)

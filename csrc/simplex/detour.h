@@ -21,8 +21,8 @@ typedef struct {
     double drift;          /* how far wide cuts have moved the potentials since */
 } pwlnet_detours;
 
-/* The caller checks simplex->arena->failed. */
-void pwlnet_detours_init(pwlnet_detours *detours, pwlnet_simplex *simplex);
+/* The caller checks arena->failed. */
+void pwlnet_detours_init(pwlnet_detours *detours, pwlnet_simplex *simplex, pwlnet_arena *arena);
 /* Looks for an arc that takes the overflow of the link of `top` the given way, and loses less than `least`.
  * If there is one, it returns 1 with the arc's cycle traced, and expects the link to leave the tree. */
 int pwlnet_detours_find(pwlnet_detours *detours, int32_t top, int way, double least);

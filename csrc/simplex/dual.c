@@ -9,6 +9,7 @@
 static const double NEGLIGIBLE = 1e-17;
 /* Ties can stall this method, so it gives up after visiting each node and arc this many times. */
 static const int64_t WORK_LIMIT = 1000;
+enum { REPAIR_WORK = 100 }; /* visits that the heap and the curves count for in each repair */
 
 typedef struct {
     pwlnet_heap heap; /* of nodes whose link overflows, the steepest first */
@@ -57,29 +58,34 @@ static int repair(pwlnet_simplex *simplex, repairs *todo, int32_t v)
     return 1;
 }
 
-int pwlnet_simplex_dual(pwlnet_simplex *simplex)
+static int repair_all(pwlnet_simplex *simplex, repairs *todo)
 {
-    int32_t all = simplex->nodes + 1;
-    int64_t work_limit = simplex->work + WORK_LIMIT * ((int64_t)all + simplex->arcs);
-    pwlnet_arena *arena = simplex->arena;
-    repairs todo = {.heap = {PWLNET_TAKE(arena, pwlnet_heap_entry, all), 0}};
-    todo.queued = PWLNET_ZEROS(arena, uint8_t, all);
-    pwlnet_detours_init(&todo.detours, simplex);
-    if (arena->failed)
-        return PWLNET_STALLED;
-    for (int32_t v = 0; v < all; v++)
+    int64_t work_limit = WORK_LIMIT * ((int64_t)simplex->nodes + 1 + simplex->arcs);
+    for (int32_t v = 0; v <= simplex->nodes; v++)
         if (v != simplex->tree.root)
-            note(simplex, &todo, v);
-    while (todo.heap.size && simplex->work < work_limit) {
-        int32_t v = pwlnet_heap_pop(&todo.heap).item;
-        todo.queued[v] = 0;
+            note(simplex, todo, v);
+    while (todo->heap.size && simplex->work < work_limit) {
+        int32_t v = pwlnet_heap_pop(&todo->heap).item;
+        todo->queued[v] = 0;
         if (!(overflow(&simplex->link[v]) > NEGLIGIBLE * simplex->far))
             continue;
-        int is_mended = repair(simplex, &todo, v);
+        int is_mended = repair(simplex, todo, v);
+        simplex->work += REPAIR_WORK;
         if (!is_mended && overflow(&simplex->link[v]) > simplex->most_rounding)
             return PWLNET_STRANDED;
         if (is_mended ? pwlnet_simplex_count(simplex) : pwlnet_simplex_poll(simplex))
             return simplex->monitor->halt;
     }
     return PWLNET_OPTIMAL;
+}
+
+int pwlnet_simplex_dual(pwlnet_simplex *simplex)
+{
+    pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
+    repairs todo = {.heap = {PWLNET_TAKE(&scratch, pwlnet_heap_entry, simplex->nodes + 1), 0}};
+    todo.queued = PWLNET_ZEROS(&scratch, uint8_t, simplex->nodes + 1);
+    pwlnet_detours_init(&todo.detours, simplex, &scratch);
+    int outcome = scratch.failed ? PWLNET_STALLED : repair_all(simplex, &todo);
+    pwlnet_arena_release(simplex->arena, &scratch);
+    return outcome;
 }

@@ -190,14 +190,14 @@ static int deliver_from(delivery *job, int32_t source)
 }
 
 /* Sources take turns in a scrambled order; in their own, the last would be far from any sink. */
-static void deliver_all(delivery *job)
+static void deliver_all(delivery *job, double work_limit)
 {
     pwlnet_simplex *simplex = job->simplex;
     double before = (double)simplex->work, sinks = job->sink_count, paths = 0;
     for (int32_t k = 0; k < simplex->nodes; k++)
         for (int32_t v = pwlnet_scrambled(k, simplex->nodes); job->excess[v] > 0; paths++) {
             double allowed = paths < sinks / 4 ? EARLY_WORK * (paths + GRACE) / sinks : WORK_LIMIT;
-            if (simplex->work - before > allowed * simplex->arcs || pwlnet_simplex_count(simplex)
+            if (simplex->work - before > fmin(allowed * simplex->arcs, work_limit) || pwlnet_simplex_count(simplex)
                 || !deliver_from(job, v))
                 return;
         }
@@ -214,7 +214,8 @@ int pwlnet_simplex_suits_paths(const pwlnet_simplex *simplex, const double *exce
     return units > 0 && units <= SCATTERED * fmin(sources, sinks) && simplex->arcs >= MESHED * simplex->nodes;
 }
 
-void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, double *potential, pwlnet_arena *scratch)
+void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, double *potential, double work_limit,
+                                     pwlnet_arena *scratch)
 {
     int32_t nodes = simplex->nodes;
     delivery job = {.simplex = simplex, .excess = excess};
@@ -230,7 +231,7 @@ void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, do
         if (is_sink(&job, v))
             job.node[v].distance[IN] = 0, job.sinks[job.sink_count++] = v;
     }
-    deliver_all(&job);
+    deliver_all(&job, work_limit);
     for (int32_t v = 0; v < nodes; v++)
         potential[v] = job.node[v].potential;
 }

@@ -12,7 +12,8 @@
 /* Outcomes of the steps below, besides the statuses. */
 enum {
     PWLNET_STRANDED = -2, /* some supply cannot be delivered */
-    PWLNET_MUTED = -3     /* a pivot's gain was only rounding */
+    PWLNET_MUTED = -3,    /* a pivot's gain was only rounding */
+    PWLNET_PAUSED = -4    /* at the work limit. It halts the monitor; once that is undone, the same call goes on. */
 };
 
 enum { PWLNET_UP, PWLNET_DOWN }; /* towards the root, and away from it */
@@ -74,7 +75,7 @@ typedef struct {
     double far;           /* a step beyond this is as good as infinite */
     int32_t cursor;       /* where pricing goes on */
     int64_t pivot_limit;  /* negative for none */
-    double work_limit;    /* stall beyond this */
+    double work_limit;    /* pause beyond this */
     int64_t work, next_poll; /* nodes and arcs visited */
     int64_t scattered;       /* nodes visited since they were last renumbered */
 
@@ -93,10 +94,10 @@ typedef struct {
 /* What a caller uses. After init, start and optimise it checks arena->failed. */
 void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_monitor *monitor,
                          pwlnet_arena *arena);
-void pwlnet_simplex_start_cold(pwlnet_simplex *simplex);
-/* From any flow and potentials, such as an interior point or the optimum of other data. Returns PWLNET_RUNNING, or
- * PWLNET_STRANDED as optimise does. */
-int pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential);
+/* A head start, where one suits, may take up to `work_limit`. */
+void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, double work_limit);
+/* From any flow and potentials, such as an interior point or the optimum of other data. The dual simplex comes next. */
+void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential);
 /* Returns a status or PWLNET_STRANDED, with `flow` up to date. Unbounded means only that there is a ray. */
 int pwlnet_simplex_optimise(pwlnet_simplex *simplex);
 /* Keeps the tree, and takes these flows on the other arcs. */
@@ -138,7 +139,8 @@ int pwlnet_simplex_note_ray(pwlnet_simplex *simplex);
 int pwlnet_simplex_suits_paths(const pwlnet_simplex *simplex, const double *excess);
 /* With every arc at rest, sends what it can of the excess, and gives potentials that suit the new flows.
  * The caller checks scratch->failed and the monitor. */
-void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, double *potential, pwlnet_arena *scratch);
+void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, double *potential, double work_limit,
+                                     pwlnet_arena *scratch);
 
 /* primal.c, dual.c and polish.c; each returns a status, or the first two PWLNET_STRANDED */
 int pwlnet_simplex_primal(pwlnet_simplex *simplex);

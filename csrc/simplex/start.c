@@ -199,17 +199,17 @@ static void rest_cheaply(pwlnet_simplex *simplex, double *excess)
 }
 
 /* Arcs that the paths leave inside an interval join the forest. */
-static void send_ahead(pwlnet_simplex *simplex, double *excess, double *potential, uint16_t *rank)
+static void send_ahead(pwlnet_simplex *simplex, double *excess, double *potential, uint16_t *rank, double work_limit)
 {
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
-    pwlnet_simplex_send_along_paths(simplex, excess, potential, &scratch);
+    pwlnet_simplex_send_along_paths(simplex, excess, potential, work_limit, &scratch);
     pwlnet_arena_release(simplex->arena, &scratch);
     for (int32_t arc = 0; arc < simplex->arcs; arc++)
         rank[arc] = simplex->price[arc].left == simplex->price[arc].right ? OFF_FOREST + 1 : OFF_FOREST;
 }
 
 /* The tree holds the shortest paths to the nodes that lack flow. */
-void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
+void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, double work_limit)
 {
     reset(simplex);
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
@@ -220,7 +220,7 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex)
     if (can_go_on(simplex, &scratch)) {
         rest_cheaply(simplex, excess);
         if (pwlnet_simplex_suits_paths(simplex, excess))
-            send_ahead(simplex, excess, potential, rank);
+            send_ahead(simplex, excess, potential, rank, work_limit);
     }
     if (can_go_on(simplex, &scratch)) {
         peel_branches(simplex, simplex->cycle.node, excess, rank);
@@ -302,7 +302,7 @@ static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *sour
     source[largest] = 1;
 }
 
-int pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential)
+void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential)
 {
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
     uint16_t *rank = PWLNET_TAKE(&scratch, uint16_t, simplex->arcs);
@@ -319,15 +319,11 @@ int pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const
     }
     pwlnet_arena_release(simplex->arena, &scratch);
     if (!can_go_on(simplex, &scratch))
-        return PWLNET_RUNNING;
+        return;
     pwlnet_simplex_load(simplex, 0);
     pwlnet_simplex_set_costs(simplex, 0);
     for (int32_t v = 0; v <= simplex->nodes; v++) /* separate trees keep their given levels */
         if (simplex->link[v].arc < 0 && v != simplex->tree.root)
             simplex->link[v].cost = -potential[simplex->label[v]];
     pwlnet_simplex_refresh(simplex);
-    if (pwlnet_simplex_dual(simplex) != PWLNET_STRANDED)
-        return PWLNET_RUNNING;
-    pwlnet_simplex_load(simplex, 1);
-    return PWLNET_STRANDED;
 }

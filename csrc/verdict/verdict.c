@@ -18,12 +18,17 @@ static int has_halted(const pwlnet_verdict *verdict)
 
 static void report_ray(const pwlnet_verdict *verdict, const pwlnet_ray *ray)
 {
-    pwlnet_result *result = verdict->result;
-    for (int32_t k = 0; k < ray->size && ray != &verdict->presolve->ray; k++)
-        pwlnet_presolve_restore_ray(verdict->presolve, &ray->arc[k], &ray->direction[k]);
-    result->cycle = ray->arc;
-    result->cycle_direction = ray->direction;
-    result->cycle_size = ray->size;
+    int32_t *arc = PWLNET_TAKE(verdict->arena, int32_t, ray->size);
+    int8_t *direction = PWLNET_TAKE(verdict->arena, int8_t, ray->size);
+    for (int32_t k = 0; k < ray->size && !verdict->arena->failed; k++) {
+        arc[k] = ray->arc[k];
+        direction[k] = ray->direction[k];
+        if (ray != &verdict->presolve->ray) /* which is in the network's terms already */
+            pwlnet_presolve_restore_ray(verdict->presolve, &arc[k], &direction[k]);
+    }
+    verdict->result->cycle = arc;
+    verdict->result->cycle_direction = direction;
+    verdict->result->cycle_size = ray->size;
 }
 
 int pwlnet_test_feasibility(pwlnet_verdict *verdict, const pwlnet_ray *ray)
@@ -115,6 +120,8 @@ static int has_suspect_node(pwlnet_verdict *verdict, outflow *node)
 
 int pwlnet_screen(pwlnet_verdict *verdict)
 {
+    if (has_halted(verdict))
+        return 1;
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
     outflow *node = PWLNET_ZEROS(&scratch, outflow, verdict->presolve->model.nodes);
     int is_suspect = node && (has_suspect_node(verdict, node) || is_unbalanced(verdict->presolve->network));

@@ -18,7 +18,7 @@ typedef struct {
 
 /* Each of these returns whether the solve has ended: with a verdict, or because the monitor or the arena says so. */
 
-/* One pass over the network, which follows up only what is plainly suspect. Call it first. */
+/* One pass over the network, which follows up only what is plainly suspect. Call it straight after presolve. */
 int pwlnet_screen(pwlnet_verdict *verdict);
 /* The full tests, for when a method struggles. They start from a flow on the model, or from rest if that is NULL. */
 int pwlnet_settle_doubt(pwlnet_verdict *verdict, const double *flow);

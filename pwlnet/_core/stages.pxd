@@ -7,15 +7,18 @@ from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_monitor
 
 cdef extern from "presolve/presolve.h" nogil:
     ctypedef struct pwlnet_presolve:
+        const pwlnet_network* network
         pwlnet_model model
-        double* flow
 
     void pwlnet_presolve_run(
-        pwlnet_presolve* presolve, const pwlnet_network* network, bint merge, int threads, pwlnet_arena* arena
+        pwlnet_presolve* presolve, const pwlnet_network* network, bint merge, pwlnet_monitor* monitor,
+        pwlnet_arena* arena,
     )
-    void pwlnet_presolve_restore(pwlnet_presolve* presolve, const double* model_flow)
     void pwlnet_presolve_project(const pwlnet_presolve* presolve, const double* flow, double* model_flow)
     double pwlnet_presolve_objective(const pwlnet_presolve* presolve)
+
+cdef extern from "presolve/penalties.h" nogil:
+    const double* pwlnet_soften_penalties(const pwlnet_network* network, pwlnet_arena* arena)
 
 cdef extern from "verdict/verdict.h" nogil:
     ctypedef struct pwlnet_verdict:
@@ -27,14 +30,19 @@ cdef extern from "verdict/verdict.h" nogil:
     bint pwlnet_screen(pwlnet_verdict* verdict)
     bint pwlnet_settle_doubt(pwlnet_verdict* verdict, const double* flow)
 
-cdef extern from "verdict/finish.h" nogil:
-    ctypedef struct pwlnet_brief:
-        const double* flow
-        const double* potential
-        int64_t pivot_limit
-        double work_limit
+cdef extern from "verdict/accuracy.h" nogil:
+    bint pwlnet_accept_interior(pwlnet_verdict* verdict, const double* flow, const double* potential, double tol)
 
-    void pwlnet_finish(pwlnet_verdict* verdict, pwlnet_brief brief)
+cdef extern from "verdict/attempt.h" nogil:
+    ctypedef struct pwlnet_attempt:
+        int64_t pivot_limit
+        double start_limit, work
+
+    void pwlnet_attempt_init(
+        pwlnet_attempt* attempt, pwlnet_verdict* verdict, const double* flow, const double* potential
+    )
+    bint pwlnet_attempt_run(pwlnet_attempt* attempt, double work_limit)
+    void pwlnet_attempt_free(pwlnet_attempt* attempt)
 
 cdef extern from "choice.h" nogil:
     double pwlnet_simplex_budget(const pwlnet_model* model, pwlnet_arena* arena)

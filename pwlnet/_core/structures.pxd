@@ -14,7 +14,6 @@ cdef extern from "arena.h" nogil:
     void* pwlnet_arena_take(pwlnet_arena* arena, size_t count, size_t item_size)
     void* pwlnet_arena_zeros(pwlnet_arena* arena, size_t count, size_t item_size)
     pwlnet_arena pwlnet_arena_like(const pwlnet_arena* arena)
-    void pwlnet_arena_rewind(pwlnet_arena* arena, const pwlnet_arena* earlier)
     void pwlnet_arena_free(pwlnet_arena* arena)
     void pwlnet_arena_release(pwlnet_arena* arena, pwlnet_arena* scratch)
     void pwlnet_ask_for_huge_pages(char* block, size_t bytes)
@@ -103,7 +102,6 @@ cdef extern from "monitor.h" nogil:
     void pwlnet_monitor_start(pwlnet_monitor* monitor, const pwlnet_options* options)
     double pwlnet_monitor_seconds(const pwlnet_monitor* monitor)
     bint pwlnet_monitor_is_crowded(const pwlnet_monitor* monitor)
-    int pwlnet_monitor_threads(const pwlnet_monitor* monitor, int32_t arcs)
     bint pwlnet_monitor_poll(pwlnet_monitor* monitor)
     bint pwlnet_monitor_iteration(pwlnet_monitor* monitor)
 

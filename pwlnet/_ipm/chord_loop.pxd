@@ -22,6 +22,6 @@ cdef void start_chords(
     Run* run, const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads
 ) noexcept nogil
 # Returns PWLNET_OPTIMAL once the simplex should try to finish, within handover.budget, and
-# otherwise what stopped it. Unless the monitor halted it, it gives the flow and potentials reached.
-# Called again, it goes on to a stricter standard.
+# otherwise what stopped or paused it. Unless the monitor halted it, it gives the flow and potentials reached.
+# Called again it goes on, after a hand-over to a stricter standard.
 cdef int follow_chords(Run* run, double* flow, double* potential) noexcept nogil

@@ -15,7 +15,7 @@ from pwlnet._ipm.chords cimport (
 )
 from pwlnet._ipm.handover cimport is_due, new_handover
 from pwlnet._ipm.imbalance cimport find_excess, sum_up
-from pwlnet._ipm.stopping cimport new_record, note_error, reason_to_stop
+from pwlnet._ipm.stopping cimport new_record, note_error, reason_to_pause, reason_to_stop
 from pwlnet._linalg.graph cimport Graph
 from pwlnet._linalg.pcg cimport Accuracy, init_system, solve_system, update_system
 from pwlnet._linalg.preconditioner cimport Settings
@@ -31,7 +31,7 @@ cdef double SHORTEST_STEP = 0.01, LONGEST_STEP = 0.9
 cdef double MOST_GAP = 100  # of mu; see pwlnet_chords
 cdef double FAR = 10, MOST_WEIGHT = 1e3  # of the reach of the flows, and of its square over mu
 cdef double CG_ENERGY = 2e-4, CG_RELATIVE = 0.25  # CG's error: its energy, of mu for each arc; its share of the first
-cdef double DIVERGENCE = 1e9  # of the least error so far
+cdef double RUNAWAY = 4, DIVERGENCE = 1e9  # of the least error so far
 
 
 cdef void gather_at_nodes(void* context, int aimed) noexcept nogil:
@@ -67,6 +67,11 @@ cdef bint is_settled(Run* run) noexcept nogil:
         &run.handover, run.record.error / max(totals.magnitude, PWLNET_LEAST_MAGNITUDE), totals.undecided,
         totals.sloped, run.system.preconditioner.kind == PWLNET_CHOLESKY,
     )
+
+
+cdef bint is_running_away(const Run* run) noexcept nogil:
+    """Without an optimum, the potentials or the flows grow without limit, and the error with them."""
+    return run.record.error > RUNAWAY * run.record.least
 
 
 cdef void find_direction(Run* run) noexcept nogil:
@@ -155,5 +160,7 @@ cdef int follow_chords(Run* run, double* flow, double* potential) noexcept nogil
         if pwlnet_monitor_is_crowded(monitor):
             run.chords.threads = run.system.preconditioner.settings.threads = 1
         status = PWLNET_OPTIMAL if is_settled(run) else reason_to_stop(monitor, &run.record)
+        if status == PWLNET_RUNNING:
+            status = reason_to_pause(monitor, &run.record, is_running_away(run))
     pwlnet_chords_export(&run.chords, flow, potential)
     return status

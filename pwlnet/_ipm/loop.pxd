@@ -1,11 +1,25 @@
 from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_monitor
+from pwlnet._ipm.direction cimport Newton
+from pwlnet._ipm.iterate cimport pwlnet_iterate
+from pwlnet._ipm.stopping cimport Record
 
 
-# Runs the method that monitor.options names: the paper's for PWLNET_PAPER, else the tuned one.
-# Returns a pwlnet_status: optimal, stalled, iteration limit, an objective limit or monitor.halt.
-# Whatever it is, flow [arcs] and potential [nodes] get the best iterate: finite, and
-# in the model's units. Memory comes from `arena`; if arena.failed is set, nothing else holds.
-cdef int interior_point(
-    const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads,
+cdef struct Run:
+    pwlnet_iterate point
+    Newton newton
+    const pwlnet_model* model
+    pwlnet_monitor* monitor
+    bint paper
+    double largest_flow
+    Record record  # of the worst of gap and infeasibilities
+
+# Sets up the method that monitor.options names: the paper's for PWLNET_PAPER, else the tuned one.
+# From here on flow [arcs] and potential [nodes] hold the best iterate: finite, and in the model's units.
+# The caller checks arena.failed; follow_intervals checks the monitor.
+cdef void start_intervals(
+    Run* run, const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads,
     double* flow, double* potential,
 ) noexcept nogil
+# Returns PWLNET_OPTIMAL after each iteration that meets tol, and otherwise what stopped or paused it.
+# Called again, it goes on.
+cdef int follow_intervals(Run* run, double* flow, double* potential) noexcept nogil

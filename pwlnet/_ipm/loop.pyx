@@ -7,12 +7,12 @@ from pwlnet._core.structures cimport (
     PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_RUNNING, pwlnet_arena, pwlnet_model, pwlnet_monitor,
     pwlnet_monitor_is_crowded, pwlnet_monitor_iteration, pwlnet_monitor_poll,
 )
-from pwlnet._ipm.direction cimport Newton, correct, find_imbalance, init_newton, predict
+from pwlnet._ipm.direction cimport correct, find_imbalance, init_newton, predict
 from pwlnet._ipm.iterate cimport (
     PWLNET_ADVANCE, PWLNET_MEASURE, PWLNET_PREDICT, PWLNET_WEIGH, pwlnet_iterate, pwlnet_iterate_export,
     pwlnet_iterate_init, pwlnet_iterate_sweep, pwlnet_totals,
 )
-from pwlnet._ipm.stopping cimport Record, new_record, note_error, reason_to_stop
+from pwlnet._ipm.stopping cimport new_record, note_error, reason_to_pause, reason_to_stop
 from pwlnet._linalg.pcg cimport update_system
 from pwlnet._linalg.preconditioner cimport Settings
 
@@ -32,17 +32,7 @@ cdef double IMBALANCE_CG = 0.1, COMPLEMENTARITY_CG = 1e-3, PREDICTOR_SLACK = 10
 cdef double LAGGING = 0.05, LAGGING_CG = 1e-2
 cdef double DAMPING = 1e-3  # of the barrier's curvature at a distance of the largest flow
 cdef double FLOW_ROUNDING = 1e-12  # of the largest flow or supply
-cdef double DIVERGENCE = 1e12  # of the least error so far
-
-
-cdef struct Run:
-    pwlnet_iterate point
-    Newton newton
-    const pwlnet_model* model
-    pwlnet_monitor* monitor
-    bint paper
-    double largest_flow
-    Record record  # of the worst of gap and infeasibilities
+cdef double RUNAWAY = 1e3, DIVERGENCE = 1e12  # of the least error so far
 
 
 cdef inline double flow_size(const Run* run) noexcept nogil:
@@ -72,12 +62,6 @@ cdef bint assess(Run* run) noexcept nogil:
     if not isfinite(row.gap + run.newton.imbalance.norm):
         return note_error(&run.record, INFINITY)
     return note_error(&run.record, max(row.gap, row.primal_infeasibility, row.dual_infeasibility))
-
-
-cdef int verdict(const Run* run) noexcept nogil:
-    if run.record.error <= run.monitor.options.tol:
-        return PWLNET_OPTIMAL
-    return reason_to_stop(run.monitor, &run.record)
 
 
 cdef void aim_paper(Run* run, double mean, double absolute) noexcept nogil:
@@ -131,35 +115,43 @@ cdef void iterate(Run* run) noexcept nogil:
     point.damping = point.next_damping
 
 
-cdef int interior_point(
-    const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads,
+cdef void start_intervals(
+    Run* run, const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads,
     double* flow, double* potential,
 ) noexcept nogil:
     cdef const pwlnet_options* options = monitor.options
-    cdef Run run
-    memset(&run, 0, sizeof(run))
+    memset(run, 0, sizeof(Run))
     run.model, run.monitor, run.paper = model, monitor, options.method == PWLNET_PAPER
     run.record = new_record(PAPER_ITERATIONS if run.paper else TUNED_ITERATIONS, DIVERGENCE, monitor)
     pwlnet_iterate_init(&run.point, model, threads, options.portable, arena)
     init_newton(
         &run.newton, &run.point, Settings(options.preconditioner, run.paper, threads, options.seed, monitor), arena
     )
-    if arena.failed:
-        return PWLNET_STALLED
+    if arena.failed or pwlnet_monitor_poll(monitor):
+        return
     run.point.mend = MEND
-    run.point.damping = run.point.next_damping = damping_for(&run, run.point.mu)
+    run.point.damping = run.point.next_damping = damping_for(run, run.point.mu)
     pwlnet_iterate_export(&run.point, flow, potential)
     pwlnet_iterate_sweep(&run.point, PWLNET_WEIGH)
-    assess(&run)
+    assess(run)
 
-    cdef int status = verdict(&run) if run.point.units.balanced else PWLNET_STALLED
+
+cdef int follow_intervals(Run* run, double* flow, double* potential) noexcept nogil:
+    cdef pwlnet_monitor* monitor = run.monitor
+    if monitor.halt != PWLNET_RUNNING:
+        return monitor.halt
+    cdef int status = reason_to_stop(monitor, &run.record) if run.point.units.balanced else PWLNET_STALLED
     while status == PWLNET_RUNNING:
-        iterate(&run)
+        iterate(run)
         if monitor.halt != PWLNET_RUNNING:
             return monitor.halt
-        if assess(&run):
+        if assess(run) or run.record.error <= monitor.options.tol:
             pwlnet_iterate_export(&run.point, flow, potential)
         if pwlnet_monitor_is_crowded(monitor):
             run.point.threads = run.newton.system.preconditioner.settings.threads = 1
-        status = monitor.halt if pwlnet_monitor_iteration(monitor) else verdict(&run)
+        if pwlnet_monitor_iteration(monitor):
+            return monitor.halt
+        status = PWLNET_OPTIMAL if run.record.error <= monitor.options.tol else reason_to_stop(monitor, &run.record)
+        if status == PWLNET_RUNNING:
+            status = reason_to_pause(monitor, &run.record, run.record.error > RUNAWAY * run.record.least)
     return status

@@ -8,19 +8,31 @@ from pwlnet._core.structures cimport PWLNET_RUNNING, pwlnet_monitor
 
 cdef enum:
     PATIENCE = 25  # iterations without halving the error that count as a stall
+    # A loop struggles after this many iterations without halving the error, with a short step, or in all.
+    SLOW_ITERATIONS = 6
+    SHORT_STEPS = 4
+    MANY_ITERATIONS = 35
+    TURN = 4  # iterations between its pauses from then on
+
+cdef enum:  # why a loop pauses, besides the statuses
+    DOUBTFUL = -10  # there may be no optimum
+    STRUGGLING = -11  # that too, and the simplex may be the quicker
 
 cdef struct Record:  # of a loop's measure of error
     double error, least, milestone
     double divergence  # an error this many times the least counts as a stall
     int since_milestone
     int64_t last_iteration
+    int iterations, short_steps
+    int next_pause  # an iteration; 0 until the loop struggles
+    bint has_doubted
 
 
 cdef inline Record new_record(int64_t iterations, double divergence, const pwlnet_monitor* monitor) noexcept nogil:
     """The loop gets this many more iterations, unless the caller has set a limit."""
     cdef int64_t limit = monitor.options.max_iterations
     limit = limit if limit >= 0 else monitor.progress.iterations + iterations
-    return Record(0, INFINITY, INFINITY, divergence, 0, limit)
+    return Record(0, INFINITY, INFINITY, divergence, 0, limit, 0, 0, 0, False)
 
 
 cdef inline bint note_error(Record* record, double error) noexcept nogil:
@@ -44,4 +56,23 @@ cdef inline int reason_to_stop(const pwlnet_monitor* monitor, const Record* reco
         return PWLNET_ITERATION_LIMIT
     if record.since_milestone > PATIENCE or not record.error < record.divergence * record.least:
         return PWLNET_STALLED
+    return PWLNET_RUNNING
+
+
+cdef inline int reason_to_pause(const pwlnet_monitor* monitor, Record* record, bint is_running_away) noexcept nogil:
+    """Call it once an iteration."""
+    cdef double short_step = 0.1
+    record.iterations += 1
+    record.short_steps += min(monitor.progress.primal_step, monitor.progress.dual_step) < short_step
+    if not record.next_pause and (
+        record.since_milestone >= SLOW_ITERATIONS or record.short_steps >= SHORT_STEPS
+        or record.iterations >= MANY_ITERATIONS
+    ):
+        record.next_pause = record.iterations
+    if record.iterations == record.next_pause:
+        record.next_pause += TURN
+        return STRUGGLING
+    if is_running_away and not record.has_doubted:
+        record.has_doubted = True
+        return DOUBTFUL
     return PWLNET_RUNNING

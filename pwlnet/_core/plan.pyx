@@ -1,0 +1,229 @@
+"""The plan of a solve: which method runs when. Each `try_` function returns whether it has ended the solve."""
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from pwlnet._core.public cimport (
+    PWLNET_AUTO, PWLNET_IPM, PWLNET_ITERATION_LIMIT, PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_SIMPLEX, PWLNET_STALLED,
+    PWLNET_UNBOUNDED, pwlnet_network, pwlnet_options, pwlnet_progress, pwlnet_result,
+)
+from pwlnet._core.stages cimport (
+    pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run,
+    pwlnet_presolve, pwlnet_presolve_objective, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_screen,
+    pwlnet_settle_doubt, pwlnet_simplex_budget, pwlnet_soften_penalties, pwlnet_verdict,
+)
+from pwlnet._core.structures cimport (
+    pwlnet_arena, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_monitor, pwlnet_parallel_threads,
+)
+from pwlnet._core.views cimport take_doubles
+from pwlnet._ipm cimport chord_loop, loop
+from pwlnet._ipm.handover cimport mending_budget
+from pwlnet._ipm.stopping cimport DOUBTFUL, STRUGGLING
+
+cdef enum:
+    HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
+# The simplex's work that takes about as long as an iteration, and as a step of CG, for each arc.
+cdef double ITERATION_WORK = 80, CG_WORK = 3
+# A warm start has this much work for each node and arc to itself. Then a cold start gets a share of each further turn.
+cdef double FIRST_TURN = 60, TURN_GROWTH = 1.5, COLD_SHARE = 0.5
+
+cdef struct Plan:
+    const pwlnet_options* options
+    pwlnet_monitor* monitor
+    pwlnet_arena* arena
+    pwlnet_result* result
+    pwlnet_presolve presolve
+    pwlnet_verdict verdict
+    pwlnet_attempt cold  # the simplex from nothing, which runs whenever its turn comes
+    double trial  # the work that it gets before the interior point starts
+    double* flow  # [model arcs] and ...
+    double* potential  # [nodes] ... the latest interior point
+
+
+cdef bint try_screen(
+    Plan* self, const pwlnet_network* network, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result
+) noexcept nogil:
+    """Set the plan up, presolve, and look for a plain reason why there is no optimum."""
+    memset(self, 0, sizeof(Plan))
+    self.options, self.monitor, self.arena, self.result = monitor.options, monitor, arena, result
+    self.verdict.presolve, self.verdict.monitor = &self.presolve, monitor
+    self.verdict.arena, self.verdict.result = arena, result
+    pwlnet_attempt_init(&self.cold, &self.verdict, NULL, NULL)
+    pwlnet_presolve_run(&self.presolve, network, self.options.method != PWLNET_PAPER, monitor, arena)
+    return pwlnet_screen(&self.verdict)
+
+
+cdef bint try_cold(Plan* self, double work_limit) noexcept nogil:
+    if self.cold.work >= work_limit or not pwlnet_attempt_run(&self.cold, work_limit):
+        return False
+    self.result.method = PWLNET_SIMPLEX
+    return True
+
+
+cdef bint try_warm(Plan* self, const double* network_flow, const double* potential) noexcept nogil:
+    """Nothing tells in advance whether a start is any help, so a cold one takes turns with it."""
+    cdef double* flow = take_doubles(self.arena, self.presolve.model.arcs)
+    if not flow:
+        return True
+    cdef double turn = FIRST_TURN * (1.0 + self.presolve.model.nodes + self.presolve.model.arcs)
+    cdef double budget = max(self.trial, mending_budget(&self.presolve.model))
+    cdef bint has_ended = False
+    cdef pwlnet_attempt warm
+    pwlnet_presolve_project(&self.presolve, network_flow, flow)
+    pwlnet_attempt_init(&warm, &self.verdict, flow, potential)
+    warm.pivot_limit = self.options.max_iterations
+    if warm.pivot_limit >= 0:  # which must not stop the cold start first
+        turn = budget
+    while not has_ended and warm.work < budget:
+        has_ended = (
+            pwlnet_attempt_run(&warm, min(turn, budget)) or try_cold(self, min(COLD_SHARE * turn, self.trial))
+        )
+        turn *= TURN_GROWTH
+    pwlnet_attempt_free(&warm)
+    return has_ended
+
+
+cdef bint try_crossover(Plan* self, double work_limit) noexcept nogil:
+    cdef pwlnet_attempt crossover
+    pwlnet_attempt_init(&crossover, &self.verdict, self.flow, self.potential)
+    cdef bint has_ended = pwlnet_attempt_run(&crossover, work_limit)
+    pwlnet_attempt_free(&crossover)
+    return has_ended
+
+
+cdef bint try_rival(Plan* self) noexcept nogil:
+    """Under `auto`, the cold simplex gets as much work as a struggling interior point has had."""
+    cdef const pwlnet_progress* done = &self.monitor.progress
+    cdef double work = (ITERATION_WORK * done.iterations + CG_WORK * done.cg_steps) * self.presolve.model.arcs
+    self.cold.pivot_limit = -1
+    return self.options.method == PWLNET_AUTO and try_cold(self, work)
+
+
+cdef inline bint has_given_up(const Plan* self, int outcome) noexcept nogil:
+    return outcome == PWLNET_STALLED or (outcome == PWLNET_ITERATION_LIMIT and self.options.max_iterations < 0)
+
+
+cdef bint try_to_help(Plan* self, int outcome) noexcept nogil:
+    """Answer a loop that has paused or stopped short of the optimum."""
+    if outcome == DOUBTFUL or has_given_up(self, outcome):
+        return pwlnet_settle_doubt(&self.verdict, self.flow)
+    if outcome == STRUGGLING:
+        return pwlnet_settle_doubt(&self.verdict, self.flow) or try_rival(self)
+    self.result.status = outcome  # a limit
+    return True
+
+
+cdef bint try_chords(Plan* self) noexcept nogil:
+    cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
+    cdef int outcome = PWLNET_OPTIMAL, threads = pwlnet_parallel_threads(self.options.threads)
+    cdef bint has_ended = False
+    cdef chord_loop.Run run
+    chord_loop.start_chords(&run, &self.presolve.model, self.monitor, &scratch, threads)
+    while not (has_ended or scratch.failed or has_given_up(self, outcome)):
+        outcome = chord_loop.follow_chords(&run, self.flow, self.potential)
+        if outcome == PWLNET_OPTIMAL:
+            has_ended = try_crossover(self, run.handover.budget)
+        elif not scratch.failed:
+            has_ended = try_to_help(self, outcome)
+    pwlnet_arena_release(self.arena, &scratch)
+    return has_ended or self.arena.failed
+
+
+cdef bint try_intervals(Plan* self) noexcept nogil:
+    cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
+    cdef int outcome = PWLNET_OPTIMAL, threads = pwlnet_parallel_threads(self.options.threads)
+    cdef bint has_ended = False
+    cdef loop.Run run
+    loop.start_intervals(&run, &self.presolve.model, self.monitor, &scratch, threads, self.flow, self.potential)
+    while not (has_ended or scratch.failed or has_given_up(self, outcome)):
+        outcome = loop.follow_intervals(&run, self.flow, self.potential)
+        if outcome == PWLNET_OPTIMAL and self.options.crossover:
+            break
+        if outcome == PWLNET_OPTIMAL:
+            has_ended = pwlnet_accept_interior(&self.verdict, self.flow, self.potential, self.options.tol)
+        elif not scratch.failed:
+            has_ended = try_to_help(self, outcome)
+    pwlnet_arena_release(self.arena, &scratch)
+    if has_ended or self.arena.failed:
+        return True
+    if outcome == PWLNET_OPTIMAL:
+        return try_crossover(self, INFINITY)
+    self.result.status = outcome
+    return self.options.method == PWLNET_PAPER and not self.options.crossover  # the published method, unaided
+
+
+cdef void run_interior_point(Plan* self) noexcept nogil:
+    cdef pwlnet_monitor* monitor = self.monitor
+    self.result.method = PWLNET_PAPER if self.options.method == PWLNET_PAPER else PWLNET_IPM
+    self.flow = take_doubles(self.arena, self.presolve.model.arcs)
+    self.potential = take_doubles(self.arena, self.presolve.model.nodes)
+    if not monitor.history:
+        monitor.history = <pwlnet_progress*>pwlnet_arena_take(self.arena, HISTORY_ROOM, sizeof(pwlnet_progress))
+        monitor.history_room = HISTORY_ROOM
+    if self.arena.failed:
+        return
+    if self.options.crossover and self.options.method != PWLNET_PAPER and try_chords(self):
+        return
+    if try_intervals(self):
+        return
+    self.result.recovered = True
+    try_crossover(self, INFINITY)
+
+
+cdef bint may_soften(const pwlnet_options* options) noexcept nogil:
+    """Only the simplex can restore the slopes, and limits must apply to the caller's own problem."""
+    return (
+        options.crossover and options.method != PWLNET_PAPER and options.max_iterations < 0
+        and options.primal_limit == -INFINITY and options.dual_limit == INFINITY
+    )
+
+
+cdef bint try_softened(Plan* self) noexcept nogil:
+    """Solve with milder penalties first, if there are any, and start the simplex from there."""
+    cdef pwlnet_network softened = self.presolve.network[0]
+    cdef pwlnet_result* result = self.result
+    cdef Plan first
+    softened.slopes = pwlnet_soften_penalties(&softened, self.arena) if may_soften(self.options) else NULL
+    if not softened.slopes:
+        return self.arena.failed
+    result.method = PWLNET_IPM
+    if not try_screen(&first, &softened, self.monitor, self.arena, result):
+        run_interior_point(&first)
+    pwlnet_attempt_free(&first.cold)
+    if self.arena.failed or result.status not in (PWLNET_OPTIMAL, PWLNET_UNBOUNDED):
+        return True
+    cdef const double* flow = result.flow
+    cdef const double* potential = result.potential  # NULL if only the penalties keep a cycle from gaining
+    result.flow = result.potential = NULL
+    result.cycle, result.cycle_direction, result.cycle_size = NULL, NULL, 0
+    return potential != NULL and try_warm(self, flow, potential)
+
+
+cdef double choose_trial(Plan* self) noexcept nogil:
+    if self.options.method == PWLNET_SIMPLEX or self.presolve.model.arcs == 0:
+        return INFINITY
+    return pwlnet_simplex_budget(&self.presolve.model, self.arena) if self.options.method == PWLNET_AUTO else 0
+
+
+cdef void run_methods(Plan* self) noexcept nogil:
+    self.trial = choose_trial(self)
+    self.cold.pivot_limit = self.options.max_iterations
+    self.cold.start_limit = self.trial
+    if self.arena.failed:
+        return
+    if self.options.warm_flow and try_warm(self, self.options.warm_flow, self.options.warm_potential):
+        return
+    if try_cold(self, self.trial) or try_softened(self):
+        return
+    run_interior_point(self)
+
+
+cdef void solve_network(
+    const pwlnet_network* network, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result
+) noexcept nogil:
+    cdef Plan plan
+    result.method = PWLNET_SIMPLEX
+    if not try_screen(&plan, network, monitor, arena, result):
+        run_methods(&plan)
+    pwlnet_attempt_free(&plan.cold)
+    if result.status == PWLNET_OPTIMAL and not arena.failed:
+        result.objective = pwlnet_presolve_objective(&plan.presolve)
