@@ -1,6 +1,8 @@
 """What a proof may be off by. Each node and arc is judged by the numbers that meet there, so that a large flow,
 or a constant added to the potentials, excuses nothing elsewhere."""
 
+import math
+
 import numpy as np
 
 from ._arrays import DOUBLE_EPSILON, Floats
@@ -23,23 +25,32 @@ def _through_flow(network: Network, flow: Floats) -> Floats:
 
 def _at_nodes(network: Network, at_tail: Floats, at_head: Floats) -> Floats:
     nodes = network.num_nodes
-    total: Floats = np.bincount(network.tail, at_tail, nodes) + np.bincount(network.head, at_head, nodes) + 0.0
-    return total
+    return (np.bincount(network.tail, at_tail, nodes) + np.bincount(network.head, at_head, nodes)).astype(float)
 
 
-def _mass(network: Network, flow: Floats) -> Floats:
+def node_mass(network: Network, flow: Floats) -> Floats:
     """The sum of the sizes of each node's supply and flows."""
     size = np.abs(_through_flow(network, flow))
     return np.abs(network.supply) + _at_nodes(network, size, size)
 
 
 def imbalance(network: Network, flow: Floats) -> Floats:
-    """Supply - outflow + inflow. Each term is split at the last digit of its node's mass, above which sums are exact."""
-    flow, pivot = _through_flow(network, flow), 4 * _mass(network, flow)
+    """Supply - outflow + inflow. Terms are split at the last digit of their node's mass: above it sums are exact."""
+    flow, pivot = _through_flow(network, flow), 4 * node_mass(network, flow)
     terms = (network.supply, pivot), (-flow, pivot[network.tail]), (flow, pivot[network.head])
     supply, out, into = ((term + large) - large for term, large in terms)
     low = (network.supply - supply) + _at_nodes(network, -flow - out, flow - into)
     return supply + _at_nodes(network, out, into) + low
+
+
+def net_supply(network: Network) -> float:
+    """The sum of the supplies, or 0 if rounding can explain it, by the rule of csrc/rounding.h."""
+    supply, epsilon = network.supply, network.flow_epsilon
+    largest_exact = (2 if epsilon <= DOUBLE_EPSILON else 1) / epsilon
+    is_exact = np.array_equal(supply, np.rint(supply)) and np.abs(supply).max(initial=0) <= largest_exact
+    share = 0 if is_exact else 2 * epsilon + math.sqrt(np.count_nonzero(supply)) * DOUBLE_EPSILON
+    total = math.fsum(supply)
+    return total if abs(total) > share * np.abs(supply).sum() else 0.0
 
 
 def flow_scale(network: Network, flow: Floats) -> float:
@@ -56,7 +67,7 @@ def slope_scale(network: Network) -> float:
 
 def node_slack(network: Network, flow: Floats, tol: float) -> Floats:
     """How far each node may be out of balance."""
-    mass, scale, epsilon = _mass(network, flow), flow_scale(network, flow), network.flow_epsilon
+    mass, scale, epsilon = node_mass(network, flow), flow_scale(network, flow), network.flow_epsilon
     data = network.supply, network.lower, network.ends
     slack = max(ROUNDINGS * epsilon, SUMMED) * mass + EXACT * np.minimum(mass, scale)
     # Rounding from elsewhere may end up at an idle node, while it is nothing beside every number in the data.
@@ -83,7 +94,9 @@ def centred(potential: Floats) -> Floats:
 def slope_slack(network: Network, potential: Floats, unfilled: Floats, filled: Floats, tol: float) -> Floats:
     """How far each interval's slope may be from its arc's tension and still tie with it."""
     arc, slopes, epsilon = network.intervals()[0], network.slopes, network.slope_epsilon
-    slack = max(EXACT, ROUNDINGS * epsilon) * np.abs(slopes) + tol * (np.abs(slopes) + slope_scale(network) if tol else 0)
+    slack = max(EXACT, ROUNDINGS * epsilon) * np.abs(slopes)
+    if tol:
+        slack += tol * (np.abs(slopes) + slope_scale(network))
     if slopes.any():  # a potential near 0 may be what rounding left of the other slopes
         slack += POTENTIAL_ROUNDING * _least_size(slopes)
     dips = np.maximum(np.roll(slopes, 1) - slopes, 0)  # validation allows only rounding
