@@ -34,7 +34,7 @@ int pwlnet_monitor_iteration(pwlnet_monitor *monitor); /* counts, records and re
 /* pwlnet_parallel_run with a poll before each `batch` parts; the rest are left undone if the solve must end. */
 int pwlnet_monitor_run(pwlnet_monitor *monitor, int threads, int parts, int batch, pwlnet_job job, void *context);
 
-/* For loops whose steps are too short to read the clock in each: counts the nodes and arcs visited, and polls at times. */
+/* For loops whose steps are too short to read the clock in each: counts nodes and arcs visited, and polls at times. */
 static inline int pwlnet_monitor_spend(pwlnet_monitor *monitor, int64_t work)
 {
     monitor->unpolled_work += work;

@@ -162,10 +162,13 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
     pwlnet_monitor_run(monitor, chords->threads, PWLNET_CHORD_PARTS, 2 * chords->threads, start_part, chords);
 }
 
+/* Of the unit of flow. Where nothing flows, crossover would take the noise for flows and build its tree from them. */
+static const double NOISE = 1e-9;
+
 void pwlnet_chords_export(const pwlnet_chords *chords, double *flow, double *potential)
 {
     for (int32_t j = 0; j < chords->model->arcs; j++)
-        flow[chords->origin[j]] = chords->flow[j] * chords->units.flow;
+        flow[chords->origin[j]] = fabs(chords->flow[j]) > NOISE ? chords->flow[j] * chords->units.flow : 0;
     for (int32_t v = 0; v < chords->model->nodes; v++)
         potential[v] = chords->potential[v] * chords->units.slope;
 }

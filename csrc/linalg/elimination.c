@@ -9,7 +9,7 @@ enum {
     SMALL_STAR = 48,     /* up to this many edges, insertion sort beats qsort */
     SAMPLES = 24,        /* nodes that set the bar of a round */
     CACHED_NODES = 8192, /* more are worth prefetching */
-    NODES_PER_POLL = 65536
+    NODES_PER_POLL = 4096
 };
 static const double SHARE = 0.4;     /* of the sample that passes the bar */
 static const double PER_EDGE = 0.01; /* the least that an edge adds to a score */
@@ -188,7 +188,7 @@ void pwlnet_factor_eliminate(pwlnet_factor *factor, int32_t movable, int32_t spa
         int32_t kept = 0;
         for (int32_t k = 0; k < count; k++) {
             int32_t v = left[k];
-            if (monitor && (k + 1) % NODES_PER_POLL == 0 && pwlnet_monitor_poll(monitor))
+            if (monitor && k % NODES_PER_POLL == 0 && pwlnet_monitor_poll(monitor))
                 return;
             if (count - k > CACHED_NODES)
                 fetch_edges(factor, left + k);

@@ -38,7 +38,13 @@ static int32_t find_falls(int32_t *count)
     return fall;
 }
 
-/* A look at three slopes of each arc spares most networks the pass over all. */
+static void mark(int32_t *count)
+{
+    *count += *count == 0;
+}
+
+/* A look at three slopes of each arc spares most networks the pass over all. One is counted; the outer two only show
+ * that their sizes occur. */
 static int may_have_gap(const pwlnet_network *network)
 {
     int32_t count[EXPONENTS] = {0};
@@ -47,8 +53,8 @@ static int may_have_gap(const pwlnet_network *network)
         int64_t last = network->offsets[j + 1] - 1;
         int64_t chosen = j % 2 ? first : (first + last) / 2;
         count[exponent_of(network->slopes[chosen])]++;
-        count[exponent_of(network->slopes[last])] |= 1;
-        count[exponent_of(network->slopes[first])] |= 1;
+        mark(&count[exponent_of(network->slopes[first])]);
+        mark(&count[exponent_of(network->slopes[last])]);
     }
     return find_falls(count) > 0;
 }

@@ -39,7 +39,7 @@ static double typical_slope(const pwlnet_network *network)
     return sample.size ? sizes[0].key : 0;
 }
 
-/* Sets each node's balance. Returns the most that a supply or a bound forces to flow; if nothing does, the largest flow. */
+/* Sets each node's balance. Returns the most that a supply or a bound forces to flow, or else the largest flow. */
 static double sum_flows(const judge *job, const double *flow)
 {
     const pwlnet_network *network = job->network;
@@ -64,7 +64,7 @@ static double sum_flows(const judge *job, const double *flow)
     return forced > 0 ? forced : largest;
 }
 
-/* What moving the arc's flow would gain at the potentials, where its slopes differ from the tension by more than tol. */
+/* What moving the arc's flow would gain, where its slopes differ from the tension by more than tol. */
 static double regret_of(const judge *job, int32_t j, double flow)
 {
     const pwlnet_network *network = job->network;
@@ -96,6 +96,7 @@ static int is_accurate(const judge *job, const double *flow)
             return 0;
         gap += imbalance * job->potential[v];
     }
+    gap = fabs(gap);
     for (int32_t j = 0; j < network->arcs; j++) {
         pwlnet_curve curve = pwlnet_given_curve(network, j);
         gap += regret_of(job, j, flow[j]);
@@ -114,14 +115,17 @@ static int accepts_rest(const judge *job, pwlnet_presolve *presolve, double *res
     return is_accurate(job, presolve->flow);
 }
 
-int pwlnet_accept_interior(pwlnet_verdict *verdict, const double *flow, const double *potential, double tol)
+int pwlnet_accept_interior(pwlnet_verdict *verdict, const double *flow, double *potential, double tol)
 {
     pwlnet_presolve *presolve = verdict->presolve;
     const pwlnet_network *network = presolve->network;
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
-    judge job = {network, potential, LEEWAY * tol, typical_slope(network), PWLNET_TAKE(&scratch, balance, network->nodes)};
+    balance *node = PWLNET_TAKE(&scratch, balance, network->nodes);
+    judge job = {network, potential, LEEWAY * tol, typical_slope(network), node};
     double *rest = PWLNET_TAKE(&scratch, double, presolve->model.arcs);
     int is_accepted = 0;
+    for (int32_t v = 0; v < network->nodes && job.typical_slope == 0; v++)
+        potential[v] = 0;
     if (!scratch.failed) {
         pwlnet_presolve_restore(presolve, flow);
         is_accepted = is_accurate(&job, presolve->flow) || accepts_rest(&job, presolve, rest);

@@ -6,7 +6,8 @@
 #include "verdict.h"
 
 /* If the flow on the model, or else no flow at all, balances and leaves these potentials a gap within about `tol`,
- * that becomes the result. Returns whether the solve has ended, as in verdict.h. */
-int pwlnet_accept_interior(pwlnet_verdict *verdict, const double *flow, const double *potential, double tol);
+ * that becomes the result. Without costs the potentials become 0.
+ * Returns whether the solve has ended, as in verdict.h. */
+int pwlnet_accept_interior(pwlnet_verdict *verdict, const double *flow, double *potential, double tol);
 
 #endif

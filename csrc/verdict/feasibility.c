@@ -29,7 +29,7 @@ static double imbalance_at(const delivery *job, int32_t v)
     return pwlnet_wide_value(job->imbalance[v]);
 }
 
-/* Sets the imbalances and the masses, the latter of every number or of the inexact ones. Returns whether all balance. */
+/* Sets the imbalances, and the masses of every number or of the inexact ones. Returns whether all balance. */
 static int measure(delivery *job, int every_number)
 {
     const pwlnet_network *network = job->network;

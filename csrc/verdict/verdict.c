@@ -104,8 +104,8 @@ static int has_suspect_node(pwlnet_verdict *verdict, outflow *node)
         node[model->tail[arc]].most += upper;
         node[model->head[arc]].least -= upper;
         node[model->head[arc]].most -= curve->lower;
-        if ((upper == INFINITY && curve->slopes[curve->count - 1] < 0) || (curve->lower == -INFINITY && *curve->slopes > 0))
-            verdict->may_be_unbounded = 1;
+        verdict->may_be_unbounded |= upper == INFINITY && curve->slopes[curve->count - 1] < 0;
+        verdict->may_be_unbounded |= curve->lower == -INFINITY && curve->slopes[0] > 0;
     }
     double largest = 0;
     double worst = 0;

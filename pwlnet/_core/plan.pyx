@@ -128,6 +128,13 @@ cdef bint try_chords(Plan* self) noexcept nogil:
     return has_ended or self.arena.failed
 
 
+cdef bint try_interior(Plan* self) noexcept nogil:
+    """Without crossover the best iterate is the answer, if it is accurate on the caller's data."""
+    if self.options.crossover:
+        return False
+    return pwlnet_accept_interior(&self.verdict, self.flow, self.potential, self.options.tol)
+
+
 cdef bint try_intervals(Plan* self) noexcept nogil:
     cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
     cdef int outcome = PWLNET_OPTIMAL, threads = pwlnet_parallel_threads(self.options.threads)
@@ -139,9 +146,9 @@ cdef bint try_intervals(Plan* self) noexcept nogil:
         if outcome == PWLNET_OPTIMAL and self.options.crossover:
             break
         if outcome == PWLNET_OPTIMAL:
-            has_ended = pwlnet_accept_interior(&self.verdict, self.flow, self.potential, self.options.tol)
+            has_ended = try_interior(self)
         elif not scratch.failed:
-            has_ended = try_to_help(self, outcome)
+            has_ended = try_to_help(self, outcome) or (outcome == PWLNET_STALLED and try_interior(self))
     pwlnet_arena_release(self.arena, &scratch)
     if has_ended or self.arena.failed:
         return True

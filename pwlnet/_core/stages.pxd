@@ -31,7 +31,7 @@ cdef extern from "verdict/verdict.h" nogil:
     bint pwlnet_settle_doubt(pwlnet_verdict* verdict, const double* flow)
 
 cdef extern from "verdict/accuracy.h" nogil:
-    bint pwlnet_accept_interior(pwlnet_verdict* verdict, const double* flow, const double* potential, double tol)
+    bint pwlnet_accept_interior(pwlnet_verdict* verdict, const double* flow, double* potential, double tol)
 
 cdef extern from "verdict/attempt.h" nogil:
     ctypedef struct pwlnet_attempt:

@@ -12,6 +12,7 @@ cdef enum:
     SLOW_ITERATIONS = 6
     SHORT_STEPS = 4
     MANY_ITERATIONS = 35
+    SHORT_PERCENT = 10  # of a full step
     TURN = 4  # iterations between its pauses from then on
 
 cdef enum:  # why a loop pauses, besides the statuses
@@ -61,9 +62,9 @@ cdef inline int reason_to_stop(const pwlnet_monitor* monitor, const Record* reco
 
 cdef inline int reason_to_pause(const pwlnet_monitor* monitor, Record* record, bint is_running_away) noexcept nogil:
     """Call it once an iteration."""
-    cdef double short_step = 0.1
+    cdef double step = min(monitor.progress.primal_step, monitor.progress.dual_step)
     record.iterations += 1
-    record.short_steps += min(monitor.progress.primal_step, monitor.progress.dual_step) < short_step
+    record.short_steps += 100 * step < SHORT_PERCENT
     if not record.next_pause and (
         record.since_milestone >= SLOW_ITERATIONS or record.short_steps >= SHORT_STEPS
         or record.iterations >= MANY_ITERATIONS
