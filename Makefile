@@ -7,13 +7,16 @@ COMPILED := $(shell find csrc pwlnet -name '*.[ch]' -o -name '*.pyx' -o -name '*
 SANITIZED := $(CURDIR)/build/sanitize
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=undefined
 
-.PHONY: demo test lint sanitize fuzz clean
+.PHONY: demo test differential lint sanitize fuzz clean
 
 demo: .venv/pwlnet.stamp
 	$(BIN)/python examples/first_network.py
 
 test: .venv/pwlnet.stamp .venv/group-test.stamp
 	$(BIN)/pytest -q $(TESTS)
+
+differential: .venv/pwlnet.stamp .venv/group-test.stamp
+	$(BIN)/python tests/differential.py --count 1000 --giants
 
 lint: .venv/group-test.stamp .venv/group-lint.stamp
 	$(BIN)/ruff check .

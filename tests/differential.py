@@ -1,6 +1,6 @@
-"""Pit every method against the exact oracle on small networks and HiGHS on medium ones.
+"""Pit every method against the exact oracle on small networks, HiGHS on medium ones and planted answers on large ones.
 
-Each failure is printed as a minimal call that can be pasted into test_regressions.py.
+Each failure is printed as a call that can be pasted into test_regressions.py.
 """
 
 import argparse
@@ -13,11 +13,15 @@ from functools import partial
 from reference.checker import METHODS, check_chain
 from reference.drawing import STYLES, TAME_STYLES, draw_chain
 from reference.highs import solve_with_highs
+from reference.large_checker import OPTIONS, check_planted
 from reference.oracle import solve_exactly
+from reference.planting import GIANTS, draw_recipe
 from reference.shrinking import shrink
 
 MEDIUM_EVERY = 50  # one seed in so many draws a medium network
 MEDIUM_NODES = 120
+LARGE_EVERY = 10  # and one in so many a large one as well
+LARGE_NODES = 20_000
 WATCHDOG_SECONDS = 600  # ends a solve that ignores its time limit
 
 
@@ -32,46 +36,81 @@ def draw_case(seed):
     return name, draw_chain(rng, STYLES[name], length, rng.choice((4, 7, 12))), solve_exactly
 
 
-def fault(chain, methods, judge):
+def fault(check, *arguments, **options):
     try:
-        check_chain(chain, methods, judge)
+        check(*arguments, **options)
     except Exception as error:  # noqa: BLE001 - a valid problem must never raise
         return f"{type(error).__name__}: {error}"
     return None
 
 
 def report(seed, style, chain, methods, judge):
-    failing = [method for method in methods if fault(chain, [method], judge)]
-    first_fault = partial(fault, methods=failing[:1], judge=judge)
+    failing = [method for method in methods if fault(check_chain, chain, [method], judge)]
+    first_fault = partial(fault, check_chain, methods=failing[:1], judge=judge)
     chain = shrink(chain, first_fault)
     print(f"# seed {seed}, {style}, by {', '.join(failing)}: {first_fault(chain)}")
     print(f"check_chain({chain})\n", flush=True)
+
+
+class Run:
+    """Counts problems and failures, and prints the first few of those."""
+
+    def __init__(self, options):
+        self.options = options
+        self.problems = 0
+        self.failures = Counter()
+
+    def announce(self, what):
+        faulthandler.dump_traceback_later(WATCHDOG_SECONDS, exit=True, file=sys.__stderr__)
+        if self.options.verbose:
+            print(what, flush=True)
+
+    def is_worth_printing(self, style):
+        self.failures[style] += 1
+        return self.failures.total() <= self.options.reports
+
+    def try_small(self, seed):
+        self.announce(f"seed {seed}")
+        style, chain, judge = draw_case(seed)
+        self.problems += len(chain)
+        if fault(check_chain, chain, self.options.methods, judge) and self.is_worth_printing(style):
+            report(seed, style, chain, self.options.methods, judge)
+
+    def try_large(self, recipe, others=(), changes=0):
+        self.announce(recipe)
+        self.problems += 1 + changes
+        message = fault(check_planted, recipe, others, changes)
+        if message and self.is_worth_printing(f"large, {recipe.numbers}"):
+            print(f"# {message}\ncheck_planted({recipe}, {others}, {changes})\n", flush=True)
+
+    def try_seed(self, seed):
+        self.try_small(seed)
+        if seed % LARGE_EVERY == 0:
+            rng = random.Random(seed)
+            others = [chosen for chosen in rng.sample(OPTIONS, 2) if chosen["method"] in self.options.methods]
+            self.try_large(draw_recipe(seed, self.options.nodes), others, rng.choice((0, 0, 2)))
 
 
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=1000, help="seeds to try (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=0, help="the first seed (default: %(default)s)")
+    parser.add_argument("--nodes", type=int, default=LARGE_NODES, help="of a large network (default: %(default)s)")
+    parser.add_argument("--giants", action="store_true", help="add the networks that pass the largest thresholds")
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     parser.add_argument("--reports", type=int, default=5, help="failures to print (default: %(default)s)")
     parser.add_argument("--verbose", action="store_true", help="print each seed, to place a crash")
     options = parser.parse_args(arguments)
-    problems, failures = 0, Counter()
+    run = Run(options)
     for seed in range(options.seed, options.seed + options.count):
-        faulthandler.dump_traceback_later(WATCHDOG_SECONDS, exit=True, file=sys.__stderr__)
-        if options.verbose:
-            print(f"seed {seed}", flush=True)
-        style, chain, judge = draw_case(seed)
-        problems += len(chain)
-        if fault(chain, options.methods, judge):
-            failures[style] += 1
-            if failures.total() <= options.reports:
-                report(seed, style, chain, options.methods, judge)
+        run.try_seed(seed)
+    for recipe in GIANTS if options.giants else ():
+        run.try_large(recipe._replace(seed=options.seed))
     faulthandler.cancel_dump_traceback_later()
-    print(f"{problems} problems by {', '.join(options.methods)}: {failures.total()} failures")
-    for style, count in failures.most_common():
+    print(f"{run.problems} problems by {', '.join(options.methods)}: {run.failures.total()} failures")
+    for style, count in run.failures.most_common():
         print(f"  {style}: {count}")
-    return 1 if failures else 0
+    return 1 if run.failures else 0
 
 
 if __name__ == "__main__":

@@ -8,13 +8,20 @@ from functools import partial
 
 import numpy as np
 import pytest
+from reference.planting import Recipe, plant
 
 from pwlnet import Network, generate, solve, solving
+
+
+def planted(*kind, **options):
+    return plant(Recipe(1, 30, "mesh", *kind, **options)).network
+
 
 SMALL = generate.hydro(3, 8, 3)
 GRID = generate.grid(4, 4)
 INFEASIBLE = SMALL.replace(demand=SMALL.supply)
 UNBOUNDED = Network.linear([0, 1], [1, 0], [0, 0], cost=-1)
+PENALISED = SMALL.replace(slopes=np.where(SMALL.ends == np.inf, 1e9, SMALL.slopes))
 SOLVES = {
     "simplex": partial(solve, SMALL, "simplex"),
     "paper": partial(solve, SMALL, "paper"),
@@ -24,6 +31,10 @@ SOLVES = {
     "warm": partial(solve, SMALL, warm_start=solve(SMALL)),
     "infeasible": partial(solve, INFEASIBLE, "ipm"),
     "unbounded": partial(solve, UNBOUNDED, "ipm"),
+    "hidden cut": partial(solve, planted("integers", "infeasible"), "simplex"),
+    "feasible to rounding": partial(solve, planted("float32", fixed=0.3, is_tight=True), "ipm", crossover=False),
+    "long ray": partial(solve, planted("cents", "unbounded", endless=0.7), "ipm"),
+    "penalties": partial(solve, PENALISED, "ipm"),
 }
 LARGER_SOLVES = {
     "auto": partial(solve, generate.depots(300, 1_500, 3), threads=1),

@@ -56,7 +56,7 @@ def test_checker_rejects_a_spoiled_proof(problem, changes, complaint):
 
 
 def test_differential_run_is_clean(capsys):
-    assert differential.main(["--count", "150", "--seed", "1"]) == 0, capsys.readouterr().out
+    assert differential.main(["--count", "150", "--seed", "1", "--nodes", "1000"]) == 0, capsys.readouterr().out
 
 
 def test_differential_run_prints_a_minimal_failure(monkeypatch, capsys):
@@ -67,7 +67,7 @@ def test_differential_run_prints_a_minimal_failure(monkeypatch, capsys):
         return replace(solution, objective=1.01 * solution.objective)
 
     monkeypatch.setattr(pwlnet, "solve", overcharge)
-    assert differential.main(["--count", "10", "--seed", "1", "--reports", "1"]) == 1
+    assert differential.main(["--count", "9", "--seed", "1", "--reports", "1"]) == 1
     chains = []
     exec(capsys.readouterr().out.split("\n\n")[0], {"check_chain": chains.append, "written": written})  # noqa: S102
     [[problem]] = chains
