@@ -29,7 +29,7 @@ typedef enum {
     PWLNET_ITERATION_LIMIT,
     PWLNET_TIME_LIMIT,
     PWLNET_STOPPED,      /* by the callback */
-    PWLNET_STALLED,      /* no convergence */
+    PWLNET_STALLED,      /* no convergence: only PWLNET_PAPER without crossover */
     PWLNET_PRIMAL_LIMIT, /* the primal objective fell below options.primal_limit */
     PWLNET_DUAL_LIMIT    /* the dual objective rose above options.dual_limit */
 } pwlnet_status;
