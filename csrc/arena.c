@@ -73,6 +73,13 @@ pwlnet_arena pwlnet_arena_like(const pwlnet_arena *arena)
     return scratch;
 }
 
+void pwlnet_arena_lend(pwlnet_arena *arena, pwlnet_arena *borrower)
+{
+    borrower->spare = arena->spare;
+    borrower->spare_bytes = arena->spare_bytes;
+    arena->spare_bytes = 0;
+}
+
 void pwlnet_arena_free(pwlnet_arena *arena)
 {
     while (arena->last) {

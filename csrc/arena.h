@@ -18,6 +18,8 @@ void *pwlnet_arena_take(pwlnet_arena *arena, size_t count, size_t item_size);
 void *pwlnet_arena_zeros(pwlnet_arena *arena, size_t count, size_t item_size);
 /* An empty arena for scratch memory, which shares the countdown of `arena`. */
 pwlnet_arena pwlnet_arena_like(const pwlnet_arena *arena);
+/* Lets an empty arena, which must be freed first, use up the room that is left in the other's slab. */
+void pwlnet_arena_lend(pwlnet_arena *arena, pwlnet_arena *borrower);
 void pwlnet_arena_free(pwlnet_arena *arena);
 /* Frees the scratch memory of `arena`, which inherits its failure. */
 void pwlnet_arena_release(pwlnet_arena *arena, pwlnet_arena *scratch);

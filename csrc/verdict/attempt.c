@@ -92,8 +92,13 @@ static int decide(pwlnet_attempt *attempt)
 static int start(pwlnet_attempt *attempt)
 {
     pwlnet_simplex *simplex = &attempt->simplex;
-    const pwlnet_presolve *presolve = attempt->verdict->presolve;
-    pwlnet_monitor *monitor = attempt->verdict->monitor;
+    pwlnet_verdict *verdict = attempt->verdict;
+    const pwlnet_presolve *presolve = verdict->presolve;
+    pwlnet_monitor *monitor = verdict->monitor;
+    if (!verdict->potential)
+        verdict->potential = PWLNET_TAKE(verdict->arena, double, presolve->model.nodes);
+    pwlnet_arena_lend(verdict->arena, &attempt->arena);
+    attempt->arena.failed = verdict->arena->failed;
     pwlnet_simplex_init(simplex, &presolve->model, monitor, &attempt->arena);
     if (attempt->arena.failed || pwlnet_monitor_heartbeat(monitor))
         return 0;
@@ -111,12 +116,9 @@ static int start(pwlnet_attempt *attempt)
 static void report_optimum(pwlnet_attempt *attempt)
 {
     pwlnet_verdict *verdict = attempt->verdict;
-    double *potential = PWLNET_TAKE(verdict->arena, double, attempt->simplex.nodes);
-    if (!potential)
-        return;
-    pwlnet_simplex_potentials(&attempt->simplex, potential);
+    pwlnet_simplex_potentials(&attempt->simplex, verdict->potential);
     pwlnet_presolve_restore(verdict->presolve, attempt->simplex.flow);
-    verdict->result->potential = potential;
+    verdict->result->potential = verdict->potential;
     verdict->result->flow = verdict->presolve->flow;
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     pwlnet_monitor *monitor;
     pwlnet_arena *arena;
     pwlnet_result *result;
+    double *potential;    /* [nodes] room for the simplex's answer, once it has started */
     int is_feasible;      /* a maximum flow has shown so */
     double rounding;      /* if so, the share of a node's numbers by which that flow was out of balance */
     int may_be_unbounded; /* some endless interval gains, and no full search has looked for a cycle of them */

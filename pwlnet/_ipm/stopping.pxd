@@ -1,6 +1,7 @@
 """The stopping rules that the interior-point loops share."""
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
+from libc.string cimport memset
 
 from pwlnet._core.public cimport PWLNET_DUAL_LIMIT, PWLNET_ITERATION_LIMIT, PWLNET_PRIMAL_LIMIT, PWLNET_STALLED
 from pwlnet._core.structures cimport PWLNET_RUNNING, pwlnet_monitor
@@ -13,7 +14,7 @@ cdef enum:
     SHORT_STEPS = 4
     MANY_ITERATIONS = 35
     SHORT_PERCENT = 10  # of a full step
-    TURN = 4  # iterations between its pauses from then on
+    TURN = 4  # iterations between its pauses from then on; early on, one that halves the error spares it the pause
 
 cdef enum:  # why a loop pauses, besides the statuses
     DOUBTFUL = -10  # there may be no optimum
@@ -23,6 +24,7 @@ cdef struct Record:  # of a loop's measure of error
     double error, least, milestone
     double divergence  # an error this many times the least counts as a stall
     int since_milestone
+    double[TURN] recent  # a ring of the errors, by iteration
     int64_t last_iteration
     int iterations, short_steps
     int next_pause  # an iteration; 0 until the loop struggles
@@ -33,7 +35,12 @@ cdef inline Record new_record(int64_t iterations, double divergence, const pwlne
     """The loop gets this many more iterations, unless the caller has set a limit."""
     cdef int64_t limit = monitor.options.max_iterations
     limit = limit if limit >= 0 else monitor.progress.iterations + iterations
-    return Record(0, INFINITY, INFINITY, divergence, 0, limit, 0, 0, 0, False)
+    cdef Record record
+    memset(&record, 0, sizeof(Record))
+    record.least = record.milestone = INFINITY
+    record.divergence = divergence
+    record.last_iteration = limit
+    return record
 
 
 cdef inline bint note_error(Record* record, double error) noexcept nogil:
@@ -63,6 +70,8 @@ cdef inline int reason_to_stop(const pwlnet_monitor* monitor, const Record* reco
 cdef inline int reason_to_pause(const pwlnet_monitor* monitor, Record* record, bint is_running_away) noexcept nogil:
     """Call it once an iteration."""
     cdef double step = min(monitor.progress.primal_step, monitor.progress.dual_step)
+    cdef bint is_converging = 2 * record.error < record.recent[record.iterations % TURN]
+    record.recent[record.iterations % TURN] = record.error
     record.iterations += 1
     record.short_steps += 100 * step < SHORT_PERCENT
     if not record.next_pause and (
@@ -72,7 +81,8 @@ cdef inline int reason_to_pause(const pwlnet_monitor* monitor, Record* record, b
         record.next_pause = record.iterations
     if record.iterations == record.next_pause:
         record.next_pause += TURN
-        return STRUGGLING
+        if not is_converging or record.iterations >= MANY_ITERATIONS:
+            return STRUGGLING
     if is_running_away and not record.has_doubted:
         record.has_doubted = True
         return DOUBTFUL
