@@ -1,5 +1,7 @@
 #include "max_flow.h"
 
+#include <math.h>
+
 #include "hints.h"
 
 enum {
@@ -10,7 +12,7 @@ enum {
 void pwlnet_max_flow_init(pwlnet_max_flow *solver, const pwlnet_network *network, pwlnet_monitor *monitor,
                           pwlnet_arena *arena)
 {
-    *solver = (pwlnet_max_flow){.nodes = network->nodes, .monitor = monitor};
+    *solver = (pwlnet_max_flow){.network = network, .nodes = network->nodes, .monitor = monitor};
     solver->change = PWLNET_TAKE(arena, pwlnet_change, network->arcs);
     solver->open = PWLNET_TAKE(arena, uint8_t, network->arcs);
     solver->excess = PWLNET_TAKE(arena, double, network->nodes);
@@ -68,21 +70,26 @@ static void relabel_globally(pwlnet_max_flow *solver)
         solver->current[v] = first[v];
 }
 
-static void push(pwlnet_max_flow *solver, int32_t v, pwlnet_neighbour next)
+static void move(pwlnet_max_flow *solver, int32_t v, pwlnet_neighbour next, double most)
 {
     int32_t arc = pwlnet_arc_of(next.arc);
     pwlnet_change change = solver->change[arc];
     int rising = (next.arc >= 0) == (solver->side > 0);
     double room = rising ? change.most - change.amount : change.amount - change.least;
-    double sent = solver->excess[v] < room ? solver->excess[v] : room;
+    double sent = most < room ? most : room;
     if (sent == room)
         change.amount = rising ? change.most : change.least;
     else
         change.amount += rising ? sent : -sent;
     pwlnet_max_flow_set_arc(solver, arc, change);
     solver->excess[v] -= sent;
-    double before = solver->excess[next.node];
     solver->excess[next.node] += sent;
+}
+
+static void push(pwlnet_max_flow *solver, int32_t v, pwlnet_neighbour next)
+{
+    double before = solver->excess[next.node];
+    move(solver, v, next, solver->excess[v]);
     if (before <= 0 && solver->excess[next.node] > 0)
         enqueue(solver, next.node);
 }
@@ -123,14 +130,48 @@ static void discharge(pwlnet_max_flow *solver, int32_t v)
     }
 }
 
+/* Asks for what the next nodes in the queue will read: their arcs, and then the change of the first that they use. */
+ALWAYS_INLINE void fetch_ahead(const pwlnet_max_flow *solver)
+{
+    if (solver->back - solver->front <= 2 * AHEAD)
+        return;
+    const int32_t *queue = solver->queue + solver->front;
+    const pwlnet_neighbour *neighbour = solver->adjacency.neighbour;
+    PREFETCH(&solver->current[queue[2 * AHEAD]]);
+    PREFETCH(&neighbour[solver->current[queue[AHEAD]]]);
+    int32_t v = queue[AHEAD / 2];
+    int32_t stop = solver->adjacency.first[v + 1];
+    for (int32_t at = solver->current[v]; at < stop && at < solver->current[v] + AHEAD; at++)
+        if (solver->label[neighbour[at].node] < solver->label[v])
+            PREFETCH(&solver->change[pwlnet_arc_of(neighbour[at].arc)]);
+}
+
+/* Sends what it can straight from a node with excess to a neighbour that can absorb it. Taking the arcs in order
+ * spares the cache, and no more is sent than can stay. */
+static void serve_neighbours(pwlnet_max_flow *solver)
+{
+    const pwlnet_network *network = solver->network;
+    double *excess = solver->excess;
+    for (int32_t arc = 0; arc < network->arcs; arc++) {
+        int32_t tail = network->tail[arc];
+        int32_t head = network->head[arc];
+        if (excess[tail] > 0 && excess[head] < 0)
+            move(solver, tail, (pwlnet_neighbour){arc, head}, fmin(excess[tail], -excess[head]));
+        else if (excess[head] > 0 && excess[tail] < 0)
+            move(solver, head, (pwlnet_neighbour){~arc, tail}, fmin(excess[head], -excess[tail]));
+    }
+}
+
 void pwlnet_max_flow_run(pwlnet_max_flow *solver, int side)
 {
-    /* Labels are set anew once correcting them one by one has cost as much. */
-    int64_t period = (int64_t)solver->nodes + solver->adjacency.first[solver->nodes];
+    /* Labels are set anew once correcting them one by one has cost about as much. */
+    int64_t period = (int64_t)solver->nodes / 2 + solver->network->arcs;
     solver->side = side;
     solver->work = 0;
+    serve_neighbours(solver);
     relabel_globally(solver);
     while (solver->front != solver->back) {
+        fetch_ahead(solver);
         int32_t v = solver->queue[solver->front];
         int64_t before = solver->work++;
         solver->front = next_place(solver, solver->front);

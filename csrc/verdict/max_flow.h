@@ -12,6 +12,7 @@ typedef struct {
 } pwlnet_change;
 
 typedef struct {
+    const pwlnet_network *network;
     int32_t nodes;
     pwlnet_monitor *monitor;
     pwlnet_adjacency adjacency;
