@@ -67,13 +67,14 @@ static int has_whole_data(const pwlnet_network *network)
     return 1;
 }
 
-/* Self-loops stay as presolve left them. */
+/* A self-loop that is within its bounds stays as it is. */
 static void bring_within_bounds(const pwlnet_network *network, double *flow)
 {
     int whole = has_whole_data(network);
-    for (int32_t j = 0; j < network->arcs; j++)
-        if (network->tail[j] != network->head[j])
-            flow[j] = pwlnet_nearest_flow(network, j, whole ? rint(flow[j]) + 0.0 : flow[j]);
+    for (int32_t j = 0; j < network->arcs; j++) {
+        int is_rounded = whole && network->tail[j] != network->head[j];
+        flow[j] = pwlnet_nearest_flow(network, j, is_rounded ? rint(flow[j]) + 0.0 : flow[j]);
+    }
 }
 
 /* Lets each flow change up to its bounds, and past an inexact one by this share of it. */

@@ -70,7 +70,7 @@ static void relabel_globally(pwlnet_max_flow *solver)
         solver->current[v] = first[v];
 }
 
-static void move(pwlnet_max_flow *solver, int32_t v, pwlnet_neighbour next, double most)
+ALWAYS_INLINE void move(pwlnet_max_flow *solver, int32_t v, pwlnet_neighbour next, double most)
 {
     int32_t arc = pwlnet_arc_of(next.arc);
     pwlnet_change change = solver->change[arc];

@@ -1,10 +1,12 @@
 #include "verdict.h"
 
+#include <string.h>
+
 #include "feasibility.h"
 #include "ray.h"
 #include "rounding.h"
 
-/* A node is suspect if its arcs fall short by this much of the largest supply, beyond the data's own rounding. */
+/* A node is suspect if its arcs fall short by this much of the largest forced flow, beyond the data's own rounding. */
 static const double SUSPECT = 1e-13;
 /* Visits to each endless arc that the screen may make. Most searches end sooner. */
 static const double SCREEN_PASSES = 8;
@@ -31,21 +33,33 @@ static void report_ray(const pwlnet_verdict *verdict, const pwlnet_ray *ray)
     verdict->result->cycle_size = ray->size;
 }
 
+/* Returns whether the solve has ended. */
+static int deliver(pwlnet_verdict *verdict, const pwlnet_network *network, double *flow)
+{
+    pwlnet_result *result = verdict->result;
+    double rounding = pwlnet_deliver(network, flow, result, verdict->monitor, verdict->arena);
+    if (has_halted(verdict))
+        return 1;
+    if (result->cut_size) {
+        result->status = PWLNET_INFEASIBLE;
+        result->flow = flow;
+        return 1;
+    }
+    verdict->is_feasible = 1;
+    verdict->rounding = fmax(verdict->rounding, rounding);
+    return 0;
+}
+
 int pwlnet_test_feasibility(pwlnet_verdict *verdict, const pwlnet_ray *ray)
 {
     pwlnet_presolve *presolve = verdict->presolve;
-    pwlnet_result *result = verdict->result;
-    double rounding = pwlnet_deliver(presolve->network, presolve->flow, result, verdict->monitor, verdict->arena);
-    if (has_halted(verdict))
+    if (deliver(verdict, presolve->network, presolve->flow))
         return 1;
-    verdict->is_feasible = !result->cut_size;
-    verdict->rounding = fmax(verdict->rounding, rounding);
-    if (verdict->is_feasible && !ray->size)
+    if (!ray->size)
         return 0;
-    if (verdict->is_feasible)
-        report_ray(verdict, ray);
-    result->status = verdict->is_feasible ? PWLNET_UNBOUNDED : PWLNET_INFEASIBLE;
-    result->flow = presolve->flow;
+    report_ray(verdict, ray);
+    verdict->result->status = PWLNET_UNBOUNDED;
+    verdict->result->flow = presolve->flow;
     return 1;
 }
 
@@ -62,13 +76,10 @@ static int run_tests(pwlnet_verdict *verdict, int doubts_feasibility, double pas
         return 1;
     if (!ray->size && !doubts_feasibility)
         return 0;
-    if (flow && !ray->size) { /* round a ray, a method's flows run away */
+    if (ray->size) /* round a ray, a method's flows run away */
+        memset(presolve->flow, 0, sizeof *presolve->flow * (size_t)network->arcs);
+    else
         pwlnet_presolve_restore(presolve, flow);
-    } else {
-        for (int32_t j = 0; j < network->arcs; j++)
-            if (network->tail[j] != network->head[j])
-                presolve->flow[j] = 0;
-    }
     return pwlnet_test_feasibility(verdict, ray);
 }
 
@@ -94,37 +105,46 @@ typedef struct {
 } outflow;
 
 /* Whether the arcs of a single node cannot meet its supply. Notes on the way whether any endless interval gains. */
-static int has_suspect_node(pwlnet_verdict *verdict, outflow *node)
+static int has_suspect_node(pwlnet_verdict *verdict, const pwlnet_network *network, outflow *node)
 {
-    const pwlnet_model *model = &verdict->presolve->model;
-    for (int32_t arc = 0; arc < model->arcs; arc++) {
-        const pwlnet_curve *curve = &model->curve[arc];
-        double upper = curve->ends[curve->count - 1];
-        node[model->tail[arc]].least += curve->lower;
-        node[model->tail[arc]].most += upper;
-        node[model->head[arc]].least -= upper;
-        node[model->head[arc]].most -= curve->lower;
-        verdict->may_be_unbounded |= upper == INFINITY && curve->slopes[curve->count - 1] < 0;
-        verdict->may_be_unbounded |= curve->lower == -INFINITY && curve->slopes[0] > 0;
-    }
     double largest = 0;
     double worst = 0;
-    for (int32_t v = 0; v < model->nodes; v++) {
-        double supply = model->supply[v];
+    for (int32_t j = 0; j < network->arcs; j++) {
+        if (network->tail[j] == network->head[j])
+            continue;
+        double lower = network->lower[j];
+        double upper = pwlnet_upper_bound(network, j);
+        double forced = lower > -upper ? lower : -upper;
+        largest = forced > largest ? forced : largest;
+        node[network->tail[j]].least += lower;
+        node[network->tail[j]].most += upper;
+        node[network->head[j]].least -= upper;
+        node[network->head[j]].most -= lower;
+        if (upper == INFINITY && network->slopes[network->offsets[j + 1] - 1] < 0)
+            verdict->may_be_unbounded = 1;
+        if (lower == -INFINITY && network->slopes[network->offsets[j]] > 0)
+            verdict->may_be_unbounded = 1;
+    }
+    for (int32_t v = 0; v < network->nodes; v++) {
+        double supply = network->supply[v];
         double shortfall = fabs(supply - pwlnet_clip(supply, node[v].least, node[v].most));
         largest = fabs(supply) > largest ? fabs(supply) : largest;
         worst = shortfall > worst ? shortfall : worst;
     }
-    return worst > (SUSPECT + 2 * PWLNET_ROUNDINGS * pwlnet_flow_epsilon(verdict->presolve->network)) * largest;
+    return worst > (SUSPECT + 2 * PWLNET_ROUNDINGS * pwlnet_flow_epsilon(network)) * largest;
 }
 
-int pwlnet_screen(pwlnet_verdict *verdict)
+int pwlnet_screen_supplies(pwlnet_verdict *verdict, const pwlnet_network *network)
 {
-    if (has_halted(verdict))
-        return 1;
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
-    outflow *node = PWLNET_ZEROS(&scratch, outflow, verdict->presolve->model.nodes);
-    int is_suspect = node && (has_suspect_node(verdict, node) || is_unbalanced(verdict->presolve->network));
+    outflow *node = PWLNET_ZEROS(&scratch, outflow, network->nodes);
+    int is_suspect = node && (has_suspect_node(verdict, network, node) || is_unbalanced(network));
     pwlnet_arena_release(verdict->arena, &scratch);
-    return has_halted(verdict) || run_tests(verdict, is_suspect, SCREEN_PASSES, NULL);
+    double *flow = is_suspect ? PWLNET_ZEROS(verdict->arena, double, network->arcs) : NULL;
+    return has_halted(verdict) || (flow && deliver(verdict, network, flow));
+}
+
+int pwlnet_screen_cycles(pwlnet_verdict *verdict)
+{
+    return has_halted(verdict) || run_tests(verdict, 0, SCREEN_PASSES, NULL);
 }

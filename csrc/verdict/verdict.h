@@ -19,9 +19,11 @@ typedef struct {
 
 /* Each of these returns whether the solve has ended: with a verdict, or because the monitor or the arena says so. */
 
-/* One pass over the network, which follows up only what is plainly suspect. Call it straight after presolve. */
-int pwlnet_screen(pwlnet_verdict *verdict);
-/* The full tests, for when a method struggles. They start from a flow on the model, or from rest if that is NULL. */
+/* One pass over the network before presolve, which follows up only what is plainly suspect. */
+int pwlnet_screen_supplies(pwlnet_verdict *verdict, const pwlnet_network *network);
+/* A short search for a cycle that gains without limit, straight after presolve. */
+int pwlnet_screen_cycles(pwlnet_verdict *verdict);
+/* The full tests, for when a method struggles. They start from its flow on the model. */
 int pwlnet_settle_doubt(pwlnet_verdict *verdict, const double *flow);
 /* The test of feasibility alone, from presolve->flow, which it changes. With a ray, a feasible network is unbounded. */
 int pwlnet_test_feasibility(pwlnet_verdict *verdict, const pwlnet_ray *ray);

@@ -8,8 +8,8 @@ from pwlnet._core.public cimport (
 )
 from pwlnet._core.stages cimport (
     pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run,
-    pwlnet_presolve, pwlnet_presolve_objective, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_screen,
-    pwlnet_settle_doubt, pwlnet_simplex_budget, pwlnet_soften_penalties, pwlnet_verdict,
+    pwlnet_presolve, pwlnet_presolve_objective, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_screen_cycles,
+    pwlnet_screen_supplies, pwlnet_settle_doubt, pwlnet_simplex_budget, pwlnet_soften_penalties, pwlnet_verdict,
 )
 from pwlnet._core.structures cimport (
     pwlnet_arena, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_monitor, pwlnet_parallel_threads,
@@ -23,6 +23,9 @@ cdef enum:
     HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
 # The simplex's work that takes about as long as an iteration, and as a step of CG, for each arc.
 cdef double ITERATION_WORK = 80, CG_WORK = 3
+# Most interior points end within the first of these many iterations. The simplex's share of the work grows from
+# nothing then, and is even at the second.
+cdef double USUAL_ITERATIONS = 20, EVEN_ITERATIONS = 40
 # A warm start has this much work for each node and arc to itself. Then a cold start gets a share of each further turn.
 cdef double FIRST_TURN = 60, TURN_GROWTH = 1.5, COLD_SHARE = 0.5
 
@@ -48,8 +51,10 @@ cdef bint try_screen(
     self.verdict.presolve, self.verdict.monitor = &self.presolve, monitor
     self.verdict.arena, self.verdict.result = arena, result
     pwlnet_attempt_init(&self.cold, &self.verdict, NULL, NULL)
+    if pwlnet_screen_supplies(&self.verdict, network):
+        return True
     pwlnet_presolve_run(&self.presolve, network, self.options.method != PWLNET_PAPER, monitor, arena)
-    return pwlnet_screen(&self.verdict)
+    return pwlnet_screen_cycles(&self.verdict)
 
 
 cdef bint try_cold(Plan* self, double work_limit) noexcept nogil:
@@ -91,11 +96,12 @@ cdef bint try_crossover(Plan* self, double work_limit) noexcept nogil:
 
 
 cdef bint try_rival(Plan* self) noexcept nogil:
-    """Under `auto`, the cold simplex gets as much work as a struggling interior point has had."""
+    """Under `auto`, the cold simplex gets a share of the work that a struggling interior point has had."""
     cdef const pwlnet_progress* done = &self.monitor.progress
     cdef double work = (ITERATION_WORK * done.iterations + CG_WORK * done.cg_steps) * self.presolve.model.arcs
+    cdef double share = min((done.iterations - USUAL_ITERATIONS) / (EVEN_ITERATIONS - USUAL_ITERATIONS), 1)
     self.cold.pivot_limit = -1
-    return self.options.method == PWLNET_AUTO and try_cold(self, work)
+    return self.options.method == PWLNET_AUTO and try_cold(self, share * work)
 
 
 cdef inline bint has_given_up(const Plan* self, int outcome) noexcept nogil:

@@ -27,7 +27,8 @@ cdef extern from "verdict/verdict.h" nogil:
         pwlnet_arena* arena
         pwlnet_result* result
 
-    bint pwlnet_screen(pwlnet_verdict* verdict)
+    bint pwlnet_screen_supplies(pwlnet_verdict* verdict, const pwlnet_network* network)
+    bint pwlnet_screen_cycles(pwlnet_verdict* verdict)
     bint pwlnet_settle_doubt(pwlnet_verdict* verdict, const double* flow)
 
 cdef extern from "verdict/accuracy.h" nogil:
