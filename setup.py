@@ -4,6 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
+import Cython
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
@@ -15,21 +16,44 @@ INCLUDE = ["csrc", "csrc/include"]
 HEADERS = sorted(path.as_posix() for path in Path("csrc").rglob("*.h"))
 SOURCES = sorted(path.as_posix() for path in Path("csrc").rglob("*.c"))
 OPTIMISE = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"]  # the last undoes a flag of Python's
-OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
+WARNINGS = ["-Wall", "-Wextra"]
+OPENMP_TRIAL = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
+PROBES = "pwlnet._probes."
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": CHECKED,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+    "show_performance_hints": not CHECKED,
+}
 
 
 class Build(build_ext):
+    def run(self) -> None:
+        if not (self.inplace or self.editable_mode or CHECKED):  # the builds that tests run against
+            self.extensions = [each for each in self.extensions if not each.name.startswith(PROBES)]
+        self.remove_stale_modules()
+        super().run()
+
+    def remove_stale_modules(self) -> None:
+        """A wheel takes whatever earlier builds have left in build_lib."""
+        wanted = {Path(self.build_lib, self.get_ext_filename(each.name)) for each in self.extensions}
+        for path in Path(self.build_lib, "pwlnet").rglob("*"):
+            if path.suffix in (".so", ".pyd") and path not in wanted:
+                path.unlink()
+
     def openmp_flags(self) -> list[str]:
         if os.environ.get("PWLNET_OPENMP") == "0":
             return []
         if self.compiler.compiler_type == "msvc":
             return ["/openmp"]
         with tempfile.TemporaryDirectory() as folder:
-            source = Path(folder, "probe.c")
-            source.write_text(OPENMP_PROBE)
+            source = Path(folder, "trial.c")
+            source.write_text(OPENMP_TRIAL)
             try:
                 objects = self.compiler.compile([str(source)], folder, extra_postargs=["-fopenmp"])
-                self.compiler.link_executable(objects, "probe", folder, extra_postargs=["-fopenmp"])
+                self.compiler.link_executable(objects, "trial", folder, extra_postargs=["-fopenmp"])
             except (CompileError, LinkError):
                 return []
         return ["-fopenmp"]
@@ -46,8 +70,16 @@ class Build(build_ext):
         ]
         if stale:
             self.compiler.compile(stale, self.build_temp, None, INCLUDE, extra_postargs=flags)
+        library = self.compiler.library_filename("pwlnet", output_dir=self.build_temp)
+        Path(library).unlink(missing_ok=True)  # an archive keeps the members of sources that are gone
         self.compiler.create_static_lib(objects, "pwlnet", self.build_temp)
-        return self.compiler.library_filename("pwlnet", output_dir=self.build_temp)
+        return library
+
+    def translate(self) -> None:
+        folder = "build/cython-checked" if CHECKED else "build/cython"
+        translated = cythonize(self.extensions, build_dir=folder, compiler_directives=DIRECTIVES)
+        for extension, each in zip(self.extensions, translated, strict=True):
+            extension.sources = each.sources
 
     def build_extensions(self) -> None:
         openmp = self.openmp_flags()
@@ -58,7 +90,17 @@ class Build(build_ext):
             flags += ["-DPWLNET_CHECKED"] if msvc else ["-DPWLNET_CHECKED", "-O1"]
         elif not msvc:
             flags.append("-g0")
-        library = self.build_library(flags + openmp)
+
+        # Dates cannot tell that the settings have changed. The stamp is there only after a complete build.
+        commands = [getattr(self.compiler, name, None) for name in ("compiler_so", "linker_so")]
+        settings = repr([commands, flags, openmp, Cython.__version__, SOURCES, self.build_lib])
+        stamp = Path(self.build_temp, "settings.txt")
+        if not stamp.exists() or stamp.read_text() != settings:
+            self.force = self.compiler.force = True
+            stamp.unlink(missing_ok=True)
+
+        library = self.build_library(flags + openmp + ([] if msvc else WARNINGS))
+        self.translate()
         for extension in self.extensions:
             extension.extra_compile_args = flags
             extension.extra_objects = [library]
@@ -66,6 +108,7 @@ class Build(build_ext):
             extension.depends = HEADERS + SOURCES
         self.parallel = self.parallel or True  # one compiler for each core
         super().build_extensions()
+        stamp.write_text(settings)
 
 
 class BuildWithHeaders(build_py):
@@ -76,19 +119,8 @@ class BuildWithHeaders(build_py):
 
 setup(
     cmdclass={"build_ext": Build, "build_py": BuildWithHeaders},
-    ext_modules=cythonize(
-        [
-            Extension(".".join(path.with_suffix("").parts), [path.as_posix()], include_dirs=INCLUDE)
-            for path in sorted(Path("pwlnet").rglob("*.pyx"))
-        ],
-        build_dir="build/cython-checked" if CHECKED else "build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "wraparound": False,
-            "initializedcheck": False,
-            "cdivision": True,
-            "show_performance_hints": not CHECKED,
-        },
-    ),
+    ext_modules=[
+        Extension(".".join(path.with_suffix("").parts), [path.as_posix()], include_dirs=INCLUDE)
+        for path in sorted(Path("pwlnet").rglob("*.pyx"))
+    ],
 )

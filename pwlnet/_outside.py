@@ -1,4 +1,4 @@
-"""The node at which a model's sources and sinks meet."""
+"""The node at which a model's sources and sinks meet. Released pickles name this module, so it stays here."""
 
 import enum
 

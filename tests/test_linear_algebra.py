@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from pwlnet._linalg.probe import Probe
+from pwlnet._probes.linalg import Probe
 
 KINDS = ["diagonal", "tree", "tree+diagonal", "cholesky"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pwlnet
-from pwlnet._ipm.probe import Probe
+from pwlnet._probes.newton import Probe
 
 
 def ragged_network(seed, nodes=9, arcs=27):

@@ -2,8 +2,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "chords.h"
-#include "parallel.h"
+#include "ipm/chords.h"
+#include "base/parallel.h"
 
 /* An arc that is held back goes this share of the way to what holds it. */
 static const double APPROACH = 0.88;

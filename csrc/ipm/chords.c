@@ -1,4 +1,4 @@
-#include "chords.h"
+#include "ipm/chords.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,9 +3,9 @@
 #ifndef PWLNET_CHORDS_H
 #define PWLNET_CHORDS_H
 
-#include "kernel.h"
-#include "monitor.h"
-#include "units.h"
+#include "ipm/kernel.h"
+#include "base/monitor.h"
+#include "ipm/units.h"
 
 enum {
     PWLNET_CHORD_PARTS = 16,

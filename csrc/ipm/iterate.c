@@ -1,9 +1,9 @@
-#include "iterate.h"
+#include "ipm/iterate.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "parallel.h"
+#include "base/parallel.h"
 
 enum { THREADED_ROWS = 500 };
 /* The distance that stands in for an infinite one, in flow units. */

@@ -3,8 +3,8 @@
 #ifndef PWLNET_ITERATE_H
 #define PWLNET_ITERATE_H
 
-#include "kernel.h"
-#include "units.h"
+#include "ipm/kernel.h"
+#include "ipm/units.h"
 
 enum { PWLNET_PARTS = 16 };
 

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#include "hints.h"
+#include "base/hints.h"
 
 #define KERNEL ALWAYS_INLINE
 

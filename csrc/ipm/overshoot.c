@@ -2,8 +2,8 @@
  * its price, and the step is as long as that price allows. */
 #include <math.h>
 
-#include "chords.h"
-#include "parallel.h"
+#include "ipm/chords.h"
+#include "base/parallel.h"
 
 /* The price of passing a breakpoint is the jump in slope there, and that of passing a slope is the
  * width of its interval, up to this many units: an arc is held back from dearer ones. */

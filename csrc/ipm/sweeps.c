@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "iterate.h"
-#include "parallel.h"
+#include "ipm/iterate.h"
+#include "base/parallel.h"
 
 /* A dual residual below this, in slope units, may be the rounding of the potentials; mending it would
  * keep the duals from falling further. */

@@ -1,10 +1,10 @@
-#include "units.h"
+#include "ipm/units.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "scramble.h"
-#include "union_find.h"
+#include "base/scramble.h"
+#include "graph/union_find.h"
 
 enum { SAMPLES = 2000 };
 static const double LEAST_REACH = 4;

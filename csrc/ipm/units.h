@@ -2,8 +2,8 @@
 #ifndef PWLNET_UNITS_H
 #define PWLNET_UNITS_H
 
-#include "arena.h"
-#include "model.h"
+#include "base/arena.h"
+#include "model/model.h"
 
 /* In these units: the least objective and flow that an error is held against, and the weight beyond which
  * an arc would magnify rounding. */

@@ -1,6 +1,6 @@
-#include "cholesky.h"
+#include "linalg/cholesky.h"
 
-#include "parallel.h"
+#include "base/parallel.h"
 
 /* A region spares this many of its nodes for each on its border, since the last would be poor choices. */
 static const double SPARED = 0.5;

@@ -3,8 +3,8 @@
 #ifndef PWLNET_CHOLESKY_H
 #define PWLNET_CHOLESKY_H
 
-#include "elimination.h"
-#include "regions.h"
+#include "linalg/elimination.h"
+#include "linalg/regions.h"
 
 typedef struct {
     pwlnet_factor factor;

@@ -1,8 +1,8 @@
-#include "elimination.h"
+#include "linalg/elimination.h"
 
 #include <stdlib.h>
 
-#include "hints.h"
+#include "base/hints.h"
 
 enum {
     FILL = 12,           /* room in L for each edge; once it runs out, the rest is left to the diagonal */

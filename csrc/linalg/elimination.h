@@ -4,8 +4,8 @@
 #ifndef PWLNET_ELIMINATION_H
 #define PWLNET_ELIMINATION_H
 
-#include "arena.h"
-#include "monitor.h"
+#include "base/arena.h"
+#include "base/monitor.h"
 
 /* An edge as one of its ends lists it. Halves h and h ^ 1 make one edge; a weight of 0 means that it is gone. */
 typedef struct {

@@ -1,9 +1,9 @@
-#include "regions.h"
+#include "linalg/regions.h"
 
 #include <string.h>
 
-#include "adjacency.h"
-#include "expansion.h"
+#include "graph/adjacency.h"
+#include "graph/connectivity.h"
 
 enum {
     LEAST_NODES = 2000,  /* a smaller graph is all border */

@@ -2,7 +2,7 @@
 #ifndef PWLNET_REGIONS_H
 #define PWLNET_REGIONS_H
 
-#include "arena.h"
+#include "base/arena.h"
 
 /* An arc of the graph, with its ends as a region numbers them. */
 typedef struct {

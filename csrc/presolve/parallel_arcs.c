@@ -1,9 +1,9 @@
-/* Arcs between the same two nodes act as one arc that holds all their intervals, sorted by slope. */
+#include "presolve/parallel_arcs.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "presolve.h"
-#include "wide.h"
+#include "base/compensated.h"
 
 enum { FEW_PIECES = 32 }; /* runs of this many are sorted by insertion, and then merged */
 

@@ -1,4 +1,4 @@
-#include "penalties.h"
+#include "presolve/penalties.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #ifndef PWLNET_PENALTIES_H
 #define PWLNET_PENALTIES_H
 
-#include "arena.h"
+#include "base/arena.h"
 #include "pwlnet.h"
 
 /* The network's slopes with each wide gap between their sizes narrowed, which keeps their order; or NULL if there is

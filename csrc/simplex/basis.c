@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "rounding.h"
-#include "simplex.h"
+#include "model/rounding.h"
+#include "simplex/simplex.h"
 
 /* Pricing ignores gains below this much of the largest potential; the polish looks closer. */
 static const double PRICE_ROUNDING = 32 * DBL_EPSILON;
@@ -148,9 +148,8 @@ int pwlnet_simplex_poll(pwlnet_simplex *simplex)
     if (simplex->work < simplex->next_poll)
         return 0;
     simplex->next_poll = simplex->work + PWLNET_WORK_PER_POLL;
-    if (simplex->work > simplex->work_limit && simplex->monitor->halt == PWLNET_RUNNING)
-        simplex->monitor->halt = PWLNET_PAUSED;
-    return pwlnet_monitor_poll(simplex->monitor);
+    simplex->is_paused |= simplex->work > simplex->work_limit;
+    return pwlnet_monitor_poll(simplex->monitor) || simplex->is_paused;
 }
 
 int pwlnet_simplex_count(pwlnet_simplex *simplex)

@@ -2,8 +2,8 @@
  * It is only a head start: whatever it leaves undone, the primal simplex does. */
 #include <math.h>
 
-#include "detour.h"
-#include "heap.h"
+#include "simplex/dual_ratio.h"
+#include "base/heap.h"
 
 /* Overflows below this much of simplex->far are left to the next load. */
 static const double NEGLIGIBLE = 1e-17;
@@ -58,7 +58,7 @@ static int repair(pwlnet_simplex *simplex, repairs *todo, int32_t v)
     return 1;
 }
 
-static int repair_all(pwlnet_simplex *simplex, repairs *todo)
+static pwlnet_step repair_all(pwlnet_simplex *simplex, repairs *todo)
 {
     int64_t work_limit = WORK_LIMIT * ((int64_t)simplex->nodes + 1 + simplex->arcs);
     for (int32_t v = 0; v <= simplex->nodes; v++)
@@ -72,20 +72,20 @@ static int repair_all(pwlnet_simplex *simplex, repairs *todo)
         int is_mended = repair(simplex, todo, v);
         simplex->work += REPAIR_WORK;
         if (!is_mended && overflow(&simplex->link[v]) > simplex->most_rounding)
-            return PWLNET_STRANDED;
+            return PWLNET_STEP_UNDELIVERED;
         if (is_mended ? pwlnet_simplex_count(simplex) : pwlnet_simplex_poll(simplex))
-            return simplex->monitor->halt;
+            return PWLNET_STEP_STOPPED;
     }
-    return PWLNET_OPTIMAL;
+    return PWLNET_STEP_FINISHED;
 }
 
-int pwlnet_simplex_dual(pwlnet_simplex *simplex)
+pwlnet_step pwlnet_simplex_dual(pwlnet_simplex *simplex)
 {
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
     repairs todo = {.heap = {PWLNET_TAKE(&scratch, pwlnet_heap_entry, simplex->nodes + 1), 0}};
     todo.queued = PWLNET_ZEROS(&scratch, uint8_t, simplex->nodes + 1);
     pwlnet_detours_init(&todo.detours, simplex, &scratch);
-    int outcome = scratch.failed ? PWLNET_STALLED : repair_all(simplex, &todo);
+    pwlnet_step outcome = scratch.failed ? PWLNET_STEP_STOPPED : repair_all(simplex, &todo);
     pwlnet_arena_release(simplex->arena, &scratch);
     return outcome;
 }

@@ -1,7 +1,7 @@
 /* From a starting tree to an optimum. */
 #include <math.h>
 
-#include "simplex.h"
+#include "simplex/simplex.h"
 
 /* Each round starts from flows derived afresh, and a second is needed only after heavy rounding. */
 enum { MOST_ROUNDS = 50, MOST_DROPS = 10, SAMPLES = 31 };
@@ -33,19 +33,19 @@ static double choose_penalty(const pwlnet_model *model)
     return size ? model->nodes * fmin(largest, OUTLIER * sample[size / 2]) : 1;
 }
 
-static int is_halted(const pwlnet_simplex *simplex) { return simplex->monitor->halt != PWLNET_RUNNING; }
+static int is_halted(const pwlnet_simplex *simplex) { return simplex->is_paused || simplex->monitor->halt != PWLNET_RUNNING; }
 
-/* Pivots with a penalty on the artificial arcs. Returns PWLNET_RUNNING if that empties them. */
-static int remove_stranded(pwlnet_simplex *simplex, double stranded)
+/* Pivots with a penalty on the artificial arcs. Returns PWLNET_STEP_MADE if that empties them. */
+static pwlnet_step remove_stranded(pwlnet_simplex *simplex, double stranded)
 {
     if (stranded <= simplex->most_rounding) /* a penalty would upset every potential for nothing */
-        return PWLNET_STRANDED;
+        return PWLNET_STEP_UNDELIVERED;
     pwlnet_simplex_set_costs(simplex, choose_penalty(simplex->model));
     pwlnet_simplex_primal(simplex);
     if (is_halted(simplex))
-        return simplex->monitor->halt;
-    stranded = pwlnet_simplex_load(simplex, 1);
-    return simplex->ray.size ? PWLNET_UNBOUNDED : stranded > 0 ? PWLNET_STRANDED : PWLNET_RUNNING;
+        return PWLNET_STEP_STOPPED;
+    stranded = pwlnet_simplex_load(simplex, PWLNET_KEEP_FEASIBLE);
+    return simplex->ray.size ? PWLNET_STEP_RAY : stranded > 0 ? PWLNET_STEP_UNDELIVERED : PWLNET_STEP_MADE;
 }
 
 /* The most that a unit moved along the link would earn, within its interval. */
@@ -90,33 +90,33 @@ static int drop_prohibitive_links(pwlnet_simplex *simplex)
     return dropped;
 }
 
-int pwlnet_simplex_optimise(pwlnet_simplex *simplex)
+pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex)
 {
     for (int round = 0; round < MOST_ROUNDS && !is_halted(simplex); round++) {
-        double stranded = pwlnet_simplex_load(simplex, 1);
+        double stranded = pwlnet_simplex_load(simplex, PWLNET_KEEP_FEASIBLE);
         if (simplex->ray.size)
-            return PWLNET_UNBOUNDED;
-        int outcome = stranded > 0 ? remove_stranded(simplex, stranded) : PWLNET_RUNNING;
-        if (outcome != PWLNET_RUNNING)
+            return PWLNET_STEP_RAY;
+        pwlnet_step outcome = stranded > 0 ? remove_stranded(simplex, stranded) : PWLNET_STEP_MADE;
+        if (outcome != PWLNET_STEP_MADE)
             return outcome;
         int64_t before = simplex->monitor->progress.pivots;
-        pwlnet_simplex_set_costs(simplex, 0);
+        pwlnet_simplex_set_costs(simplex, PWLNET_NO_PENALTY);
         if (round < MOST_DROPS)
             drop_prohibitive_links(simplex);
-        if (pwlnet_simplex_primal(simplex) != PWLNET_OPTIMAL)
+        if (pwlnet_simplex_primal(simplex) != PWLNET_STEP_FINISHED)
             continue;
         if (simplex->mispriced || before != simplex->monitor->progress.pivots) {
-            if (pwlnet_simplex_load(simplex, 1) > 0)
+            if (pwlnet_simplex_load(simplex, PWLNET_KEEP_FEASIBLE) > 0)
                 continue;
             before = simplex->monitor->progress.pivots;
-            pwlnet_simplex_set_costs(simplex, 0);
+            pwlnet_simplex_set_costs(simplex, PWLNET_NO_PENALTY);
             if (round < MOST_DROPS && drop_prohibitive_links(simplex))
                 continue;
         }
-        if (pwlnet_simplex_polish(simplex) == PWLNET_OPTIMAL && before == simplex->monitor->progress.pivots)
-            return PWLNET_OPTIMAL;
+        if (pwlnet_simplex_polish(simplex) == PWLNET_STEP_FINISHED && before == simplex->monitor->progress.pivots)
+            return PWLNET_STEP_FINISHED;
     }
-    return is_halted(simplex) ? simplex->monitor->halt : PWLNET_STALLED;
+    return is_halted(simplex) ? PWLNET_STEP_STOPPED : PWLNET_STEP_STUCK;
 }
 
 void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential)

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "rounding.h"
-#include "simplex.h"
+#include "model/rounding.h"
+#include "simplex/simplex.h"
 
 /* A gain is rounding if it is below this much of the magnitudes of the cycle's slopes. */
 static const double CYCLE_ROUNDING = 2 * DBL_EPSILON;
@@ -191,21 +191,21 @@ static int32_t pass_breakpoints(pwlnet_simplex *simplex, int32_t block, double g
     }
 }
 
-int pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction)
+pwlnet_step pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction)
 {
     pwlnet_cycle *cycle = &simplex->cycle;
     pwlnet_simplex_trace_arc(simplex, arc, direction);
     double gain = -cycle->cost - CYCLE_ROUNDING * cycle->weight;
     if (!(gain > 0))
-        return PWLNET_MUTED;
+        return PWLNET_STEP_NO_SAVING;
     int32_t leaving = pwlnet_cycle_block(cycle);
     if (isinf(cycle->limit[leaving])) {
         if (cycle->join == simplex->tree.root) /* the penalty is too small to stop this */
-            return PWLNET_STRANDED;
-        return pwlnet_simplex_note_ray(simplex) ? PWLNET_UNBOUNDED : PWLNET_MUTED;
+            return PWLNET_STEP_UNDELIVERED;
+        return pwlnet_simplex_note_ray(simplex) ? PWLNET_STEP_RAY : PWLNET_STEP_NO_SAVING;
     }
     if (pwlnet_simplex_count(simplex))
-        return simplex->monitor->halt;
+        return PWLNET_STEP_STOPPED;
     int way;
     leaving = pass_breakpoints(simplex, leaving, gain, &way);
     pwlnet_simplex_send(simplex, cycle->limit[leaving]);
@@ -215,5 +215,5 @@ int pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction)
         double wanted = potential[simplex->tree.parent[moved]] - simplex->link[moved].cost;
         pwlnet_simplex_shift(simplex, moved, wanted - potential[moved]);
     }
-    return PWLNET_RUNNING;
+    return PWLNET_STEP_MADE;
 }

@@ -2,7 +2,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "simplex.h"
+#include "simplex/simplex.h"
 
 /* A gain below this much of the arc's own slope (if 0, of the least in the tree) is a tie. */
 static const double TIE = 1e-13;
@@ -19,18 +19,18 @@ static double exact_gain(const pwlnet_simplex *simplex, int32_t from, int32_t to
 }
 
 /* Completes a pivot on the traced cycle, without passing a breakpoint. */
-static int step_to_block(pwlnet_simplex *simplex)
+static pwlnet_step step_to_block(pwlnet_simplex *simplex)
 {
     pwlnet_cycle *cycle = &simplex->cycle;
     if (pwlnet_simplex_count(simplex))
-        return simplex->monitor->halt;
+        return PWLNET_STEP_STOPPED;
     int32_t leaving = pwlnet_cycle_block(cycle);
     int level = exact_gain(simplex, cycle->from, cycle->to, cycle->entering.cost) == 0;
     pwlnet_simplex_send(simplex, cycle->limit[leaving]);
     int32_t moved = pwlnet_simplex_exchange(simplex, leaving, pwlnet_cycle_way(cycle, leaving));
     if (moved >= 0 && !level)
         pwlnet_simplex_settle(simplex, moved);
-    return PWLNET_RUNNING;
+    return PWLNET_STEP_MADE;
 }
 
 /* Traces the arc's cycle and returns how far flow can go round it. */
@@ -41,39 +41,39 @@ static double reach(pwlnet_simplex *simplex, int32_t arc, int direction)
 }
 
 /* Pivots on the arc if more flow in this direction really pays. */
-static int improve(pwlnet_simplex *simplex, int32_t arc, int direction, double least_slope)
+static pwlnet_step improve(pwlnet_simplex *simplex, int32_t arc, int direction, double least_slope)
 {
     const pwlnet_price *price = &simplex->price[arc];
     double slope = direction > 0 ? price->right : price->left;
     if (isinf(slope))
-        return PWLNET_RUNNING;
+        return PWLNET_STEP_MADE;
     double gain = direction * exact_gain(simplex, price->tail, price->head, slope);
     double tie = TIE * (slope != 0 ? fabs(slope) : least_slope);
     if (!(gain > (tie < 0.5 ? tie : 0.5)))
-        return PWLNET_RUNNING;
+        return PWLNET_STEP_MADE;
     double step = reach(simplex, arc, direction);
     if (isinf(step))
-        return pwlnet_simplex_note_ray(simplex) ? PWLNET_UNBOUNDED : PWLNET_RUNNING;
+        return pwlnet_simplex_note_ray(simplex) ? PWLNET_STEP_RAY : PWLNET_STEP_MADE;
     if (step > simplex->far && gain < 1 && gain <= 2 * DBL_EPSILON * simplex->cycle.weight)
-        return PWLNET_RUNNING; /* not worth a trip to a bound that stands in for infinity */
+        return PWLNET_STEP_MADE; /* not worth a trip to a bound that stands in for infinity */
     return step_to_block(simplex);
 }
 
 /* Completes a pivot on the arc's traced cycle, which leaves the tree as it is. */
-static int empty_arc(pwlnet_simplex *simplex, int32_t arc)
+static pwlnet_step empty_arc(pwlnet_simplex *simplex, int32_t arc)
 {
     if (simplex->flow[arc] == 0)
-        return PWLNET_RUNNING;
+        return PWLNET_STEP_MADE;
     if (pwlnet_simplex_count(simplex))
-        return simplex->monitor->halt;
+        return PWLNET_STEP_STOPPED;
     pwlnet_simplex_send(simplex, -simplex->flow[arc]);
     pwlnet_simplex_rest(simplex, arc, 0);
-    return PWLNET_RUNNING;
+    return PWLNET_STEP_MADE;
 }
 
 /* An arc that rests inside an interval closes a cycle of cost 0. A vertex has none, so it moves
  * whichever way ends sooner. If the cycle is as good as endless both ways, the arc goes to 0. */
-static int leave_interior(pwlnet_simplex *simplex, int32_t arc)
+static pwlnet_step leave_interior(pwlnet_simplex *simplex, int32_t arc)
 {
     double forward = reach(simplex, arc, 1), backward = INFINITY;
     for (int32_t at = simplex->cycle.first; at <= simplex->cycle.last; at++) {
@@ -87,27 +87,27 @@ static int leave_interior(pwlnet_simplex *simplex, int32_t arc)
     return step_to_block(simplex);
 }
 
-static int sweep_arcs(pwlnet_simplex *simplex, double least_slope)
+static pwlnet_step sweep_arcs(pwlnet_simplex *simplex, double least_slope)
 {
     const double *potential = simplex->potential;
-    int outcome = PWLNET_RUNNING;
-    for (int32_t arc = 0; arc < simplex->arcs && outcome == PWLNET_RUNNING; arc++) {
+    pwlnet_step outcome = PWLNET_STEP_MADE;
+    for (int32_t arc = 0; arc < simplex->arcs && outcome == PWLNET_STEP_MADE; arc++) {
         const pwlnet_price *price = &simplex->price[arc];
         double at_head = potential[price->head], at_tail = potential[price->tail];
         double tension = at_head - at_tail, blur = 2 * DBL_EPSILON * (fabs(at_head) + fabs(at_tail));
         if (tension + blur >= price->right)
             outcome = improve(simplex, arc, 1, least_slope);
-        if (tension - blur <= price->left && outcome == PWLNET_RUNNING)
+        if (tension - blur <= price->left && outcome == PWLNET_STEP_MADE)
             outcome = improve(simplex, arc, -1, least_slope);
-        if (price->left == price->right && outcome == PWLNET_RUNNING)
+        if (price->left == price->right && outcome == PWLNET_STEP_MADE)
             outcome = leave_interior(simplex, arc);
-        if (outcome == PWLNET_RUNNING && simplex->work >= simplex->next_poll && pwlnet_simplex_poll(simplex))
-            outcome = simplex->monitor->halt;
+        if (outcome == PWLNET_STEP_MADE && simplex->work >= simplex->next_poll && pwlnet_simplex_poll(simplex))
+            outcome = PWLNET_STEP_STOPPED;
     }
     return outcome;
 }
 
-int pwlnet_simplex_polish(pwlnet_simplex *simplex)
+pwlnet_step pwlnet_simplex_polish(pwlnet_simplex *simplex)
 {
     double least_slope = INFINITY;
     pwlnet_simplex_refresh(simplex);
@@ -117,9 +117,9 @@ int pwlnet_simplex_polish(pwlnet_simplex *simplex)
     }
     for (int64_t before = -1; before != simplex->monitor->progress.pivots;) {
         before = simplex->monitor->progress.pivots;
-        int outcome = sweep_arcs(simplex, isinf(least_slope) ? 0 : least_slope);
-        if (outcome != PWLNET_RUNNING)
+        pwlnet_step outcome = sweep_arcs(simplex, isinf(least_slope) ? 0 : least_slope);
+        if (outcome != PWLNET_STEP_MADE)
             return outcome;
     }
-    return PWLNET_OPTIMAL;
+    return PWLNET_STEP_FINISHED;
 }

@@ -1,7 +1,7 @@
 /* The primal simplex: price a block of arcs, pivot on the best, and keep the runners-up. */
 #include <math.h>
 
-#include "simplex.h"
+#include "simplex/simplex.h"
 
 enum {
     MOST_CANDIDATES = 512,
@@ -75,7 +75,7 @@ static int32_t choose_arc(pwlnet_simplex *simplex, candidates *list, int32_t blo
     return chosen;
 }
 
-int pwlnet_simplex_primal(pwlnet_simplex *simplex)
+pwlnet_step pwlnet_simplex_primal(pwlnet_simplex *simplex)
 {
     candidates list;
     int64_t scatter_limit = SCATTER_LIMIT * ((int64_t)simplex->nodes + simplex->arcs) + SCATTER_FLOOR;
@@ -86,14 +86,14 @@ int pwlnet_simplex_primal(pwlnet_simplex *simplex)
         pwlnet_price *price = &simplex->price[arc];
         int direction = simplex->potential[price->head] - simplex->potential[price->tail] > price->right ? 1 : -1;
         int64_t before = simplex->work;
-        int outcome = pwlnet_simplex_pivot(simplex, arc, direction);
+        pwlnet_step outcome = pwlnet_simplex_pivot(simplex, arc, direction);
         effort += ((double)(simplex->work - before) - effort) / EFFORT_MEMORY;
-        if (outcome == PWLNET_MUTED)
+        if (outcome == PWLNET_STEP_NO_SAVING)
             price->left = -INFINITY, price->right = INFINITY, simplex->mispriced = 1;
-        else if (outcome != PWLNET_RUNNING)
+        else if (outcome != PWLNET_STEP_MADE)
             return outcome;
         if (pwlnet_simplex_poll(simplex))
-            return simplex->monitor->halt;
+            return PWLNET_STEP_STOPPED;
         if (simplex->scattered > scatter_limit) {
             for (int32_t k = 0, v = simplex->tree.root; k <= simplex->nodes; k++, v = simplex->tree.thread[v])
                 simplex->order[k] = v;
@@ -101,5 +101,5 @@ int pwlnet_simplex_primal(pwlnet_simplex *simplex)
             pwlnet_simplex_refresh(simplex);
         }
     }
-    return PWLNET_OPTIMAL;
+    return PWLNET_STEP_FINISHED;
 }

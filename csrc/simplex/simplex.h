@@ -2,19 +2,31 @@
 #ifndef PWLNET_SIMPLEX_H
 #define PWLNET_SIMPLEX_H
 
-#include "adjacency.h"
-#include "hints.h"
-#include "model.h"
-#include "monitor.h"
-#include "tree.h"
-#include "wide.h"
+#include "graph/adjacency.h"
+#include "base/hints.h"
+#include "model/model.h"
+#include "base/monitor.h"
+#include "graph/tree.h"
+#include "base/compensated.h"
 
-/* Outcomes of the steps below, besides the statuses. */
-enum {
-    PWLNET_STRANDED = -2, /* some supply cannot be delivered */
-    PWLNET_MUTED = -3,    /* a pivot's gain was only rounding */
-    PWLNET_PAUSED = -4    /* at the work limit. It halts the monitor; once that is undone, the same call goes on. */
-};
+/* How a step below ends. */
+typedef enum {
+    PWLNET_STEP_MADE,        /* one pivot, or none; the caller goes on */
+    PWLNET_STEP_FINISHED,    /* nothing is left for it to do */
+    PWLNET_STEP_NO_SAVING,   /* an entering arc's saving was only rounding */
+    PWLNET_STEP_UNDELIVERED, /* artificial arcs carry flow that it cannot remove */
+    PWLNET_STEP_RAY,         /* nothing blocks a negative cycle, which is now in `ray` */
+    PWLNET_STEP_STOPPED,     /* by the monitor or the arena; or by `is_paused`, and then the same call goes on later */
+    PWLNET_STEP_STUCK        /* a guard against going round for ever */
+} pwlnet_step;
+
+/* What becomes of a tree arc whose flow would break a bound. */
+typedef enum {
+    PWLNET_ALLOW_INFEASIBLE, /* its residual capacity comes out negative, for the dual simplex */
+    PWLNET_KEEP_FEASIBLE     /* it gives way to an artificial arc */
+} pwlnet_bound_rule;
+
+#define PWLNET_NO_PENALTY 0.0
 
 enum { PWLNET_UP, PWLNET_DOWN }; /* towards the root, and away from it */
 
@@ -76,6 +88,7 @@ typedef struct {
     int32_t cursor;       /* where pricing goes on */
     int64_t pivot_limit;  /* negative for none */
     double work_limit;    /* pause beyond this */
+    int is_paused;        /* the caller clears it */
     int64_t work, next_poll; /* nodes and arcs visited */
     int64_t scattered;       /* nodes visited since they were last renumbered */
 
@@ -98,15 +111,14 @@ void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwl
 void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, double work_limit);
 /* From any flow and potentials, such as an interior point or the optimum of other data. The dual simplex comes next. */
 void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential);
-/* Returns a status or PWLNET_STRANDED, with `flow` up to date. Unbounded means only that there is a ray. */
-int pwlnet_simplex_optimise(pwlnet_simplex *simplex);
+/* Pivots to an optimum, and leaves `flow` up to date. */
+pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex);
 /* Keeps the tree, and takes these flows on the other arcs. */
 void pwlnet_simplex_adopt(pwlnet_simplex *simplex, const double *flow);
 void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential);
 
-/* load.c. Derives the tree's flows from the others, and returns what the artificial arcs carry in all. With `strict`,
- * a link that would break a bound gives way to an artificial arc; without, rooms may come out negative. */
-double pwlnet_simplex_load(pwlnet_simplex *simplex, int strict);
+/* tree_flows.c. Derives the tree's flows from the others, and returns what the artificial arcs carry in all. */
+double pwlnet_simplex_load(pwlnet_simplex *simplex, pwlnet_bound_rule rule);
 
 /* basis.c. Brings prices and potentials up to date, with `penalty` for a unit on an artificial arc. */
 void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty);
@@ -116,7 +128,7 @@ void pwlnet_simplex_refresh(pwlnet_simplex *simplex);
 void pwlnet_simplex_shift(pwlnet_simplex *simplex, int32_t top, double change);
 /* Numbers the nodes in preorder, given `order` with each after its parent. The potentials are left for a refresh. */
 void pwlnet_simplex_renumber(pwlnet_simplex *simplex);
-/* Each returns whether the solve must end; the second also counts a pivot. */
+/* Each returns whether to stop; the second also counts a pivot. */
 int pwlnet_simplex_poll(pwlnet_simplex *simplex);
 int pwlnet_simplex_count(pwlnet_simplex *simplex);
 
@@ -132,20 +144,20 @@ int32_t pwlnet_simplex_exchange(pwlnet_simplex *simplex, int32_t leaving, int wa
 double pwlnet_simplex_advance(const pwlnet_simplex *simplex, pwlnet_link *link, int32_t node, int way);
 double pwlnet_simplex_jump(const pwlnet_simplex *simplex, const pwlnet_link *link, int32_t node, int way);
 int32_t pwlnet_cycle_block(const pwlnet_cycle *cycle);
-int pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction);
+pwlnet_step pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction);
 int pwlnet_simplex_note_ray(pwlnet_simplex *simplex);
 
-/* paths.c. Whether the excess is a few whole units, scattered over a mesh. */
+/* shortest_paths.c. Whether the excess is a few whole units, scattered over a mesh. */
 int pwlnet_simplex_suits_paths(const pwlnet_simplex *simplex, const double *excess);
 /* With every arc at rest, sends what it can of the excess, and gives potentials that suit the new flows.
  * The caller checks scratch->failed and the monitor. */
 void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, double *potential, double work_limit,
                                      pwlnet_arena *scratch);
 
-/* primal.c, dual.c and polish.c; each returns a status, or the first two PWLNET_STRANDED */
-int pwlnet_simplex_primal(pwlnet_simplex *simplex);
-int pwlnet_simplex_dual(pwlnet_simplex *simplex);
-int pwlnet_simplex_polish(pwlnet_simplex *simplex);
+/* primal.c, dual.c and polish.c */
+pwlnet_step pwlnet_simplex_primal(pwlnet_simplex *simplex);
+pwlnet_step pwlnet_simplex_dual(pwlnet_simplex *simplex);
+pwlnet_step pwlnet_simplex_polish(pwlnet_simplex *simplex);
 
 /* The smaller side of the cut above a node: a run of the thread, which is the subtree or else all the rest. */
 typedef struct {

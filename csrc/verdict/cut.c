@@ -1,8 +1,8 @@
-#include "cut.h"
+#include "verdict/cut.h"
 
 #include <string.h>
 
-#include "rounding.h"
+#include "model/rounding.h"
 
 enum {
     ANY_WAY = 0,     /* in place of a side: every arc counts as open */
@@ -108,7 +108,7 @@ int pwlnet_cuts_try_components(pwlnet_cuts *cuts)
         include(cuts, v);
         if (!close_set(cuts, ANY_WAY, INT32_MAX))
             break;
-        double net = pwlnet_net_flow(net_supply(cuts, 1), pwlnet_flow_epsilon(cuts->network));
+        double net = pwlnet_net_flow(net_supply(cuts, PWLNET_SURPLUS), pwlnet_flow_epsilon(cuts->network));
         if (net != 0 && cuts->size < size_to_beat(cuts))
             keep_set(cuts, net > 0 ? 1 : -1, fabs(net));
     }
@@ -146,9 +146,9 @@ static void try_all_nodes(pwlnet_cuts *cuts, int sign)
     try_set(cuts, sign * cuts->solver->side, INT32_MAX);
 }
 
-int pwlnet_cuts_try_bottlenecks(pwlnet_cuts *cuts, int both)
+int pwlnet_cuts_try_bottlenecks(pwlnet_cuts *cuts, pwlnet_cut_seeds seeds)
 {
-    int last_sign = both ? -1 : 1;
+    int last_sign = seeds == PWLNET_EXCESS_AND_ROOM ? -1 : 1;
     for (int sign = 1; sign >= last_sign; sign -= 2)
         try_single_nodes(cuts, sign, FEW_NODES);
     if (cuts->best_size)

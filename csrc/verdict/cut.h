@@ -2,7 +2,7 @@
 #ifndef PWLNET_CUT_H
 #define PWLNET_CUT_H
 
-#include "max_flow.h"
+#include "verdict/max_flow.h"
 
 typedef struct {
     const pwlnet_network *network;
@@ -22,10 +22,12 @@ typedef struct {
 void pwlnet_cuts_init(pwlnet_cuts *cuts, const pwlnet_network *network, const pwlnet_max_flow *solver,
                       pwlnet_arena *arena);
 
+typedef enum { PWLNET_EXCESS_ONLY, PWLNET_EXCESS_AND_ROOM } pwlnet_cut_seeds;
+
 /* Each returns whether there is a best set. The first tries the connected components. The second tries what the
- * solver's leftover excess can reach, after a run on this side, and with `both` also what can reach its unused room. */
+ * solver's leftover excess can reach, after a run on this side, and if asked also what can reach its unused room. */
 int pwlnet_cuts_try_components(pwlnet_cuts *cuts);
-int pwlnet_cuts_try_bottlenecks(pwlnet_cuts *cuts, int both);
+int pwlnet_cuts_try_bottlenecks(pwlnet_cuts *cuts, pwlnet_cut_seeds seeds);
 
 /* Gives the result the best set. The caller checks arena->failed. */
 void pwlnet_cuts_report(pwlnet_cuts *cuts, pwlnet_result *result, pwlnet_arena *arena);

@@ -1,13 +1,16 @@
-#include "feasibility.h"
+#include "verdict/feasibility.h"
 
-#include "cut.h"
-#include "model.h"
-#include "rounding.h"
-#include "wide.h"
+#include "verdict/cut.h"
+#include "model/model.h"
+#include "model/rounding.h"
+#include "base/compensated.h"
 
 /* Rounding is first spread at a little more than a cut may be short by, and then at twice as much until it fits. */
 static const double FIRST_SPREAD = 1.25 * PWLNET_ROUNDINGS;
 enum { MOST_SPREADS = 20 };
+static const double NO_ROUNDING = 0;
+
+typedef enum { ALL_NUMBERS, INEXACT_NUMBERS } numbers;
 
 typedef struct {
     const pwlnet_network *network;
@@ -30,8 +33,9 @@ static double imbalance_at(const delivery *job, int32_t v)
 }
 
 /* Sets the imbalances, and the masses of every number or of the inexact ones. Returns whether all balance. */
-static int measure(delivery *job, int every_number)
+static int measure(delivery *job, numbers counted)
 {
+    int every_number = counted == ALL_NUMBERS;
     const pwlnet_network *network = job->network;
     for (int32_t v = 0; v < network->nodes; v++) {
         job->imbalance[v] = (pwlnet_wide){network->supply[v], 0};
@@ -131,16 +135,16 @@ static int meet_demands(delivery *job)
         double imbalance = imbalance_at(job, v);
         job->solver.excess[v] = fabs(imbalance) > PWLNET_ROUNDINGS * DBL_EPSILON * job->mass[v] ? imbalance : 0;
     }
-    open_arcs(job, 0);
-    job->solver.side = 1;
-    move_excess(job, 1);
+    open_arcs(job, NO_ROUNDING);
+    job->solver.side = PWLNET_SURPLUS;
+    move_excess(job, PWLNET_SURPLUS);
     apply_changes(job);
     int32_t v = 0;
     while (v < job->network->nodes && job->solver.excess[v] == 0)
         v++;
     if (v == job->network->nodes || is_halted(job))
         return 0;
-    return pwlnet_cuts_try_components(&job->cuts) || pwlnet_cuts_try_bottlenecks(&job->cuts, 1);
+    return pwlnet_cuts_try_components(&job->cuts) || pwlnet_cuts_try_bottlenecks(&job->cuts, PWLNET_EXCESS_AND_ROOM);
 }
 
 /* Relaxes every inexact supply and bound by its rounding. By the theorem of Gale and Hoffman, excess is then left
@@ -149,14 +153,14 @@ static int has_hidden_cut(delivery *job)
 {
     const pwlnet_network *network = job->network;
     double share = PWLNET_ROUNDINGS * job->epsilon;
-    for (int side = 1; side >= -1; side -= 2) {
+    for (int side = PWLNET_SURPLUS; side >= PWLNET_DEFICIT; side -= 2) {
         for (int32_t v = 0; v < network->nodes; v++) {
             double rounding = share * pwlnet_inexact_size(network->supply[v], job->epsilon);
             job->solver.excess[v] = side * imbalance_at(job, v) - rounding;
         }
         open_arcs(job, share);
         if (move_excess(job, side)
-            && (pwlnet_cuts_try_components(&job->cuts) || pwlnet_cuts_try_bottlenecks(&job->cuts, 0)))
+            && (pwlnet_cuts_try_components(&job->cuts) || pwlnet_cuts_try_bottlenecks(&job->cuts, PWLNET_EXCESS_ONLY)))
             return 1;
     }
     return 0;
@@ -168,11 +172,11 @@ static double spread_rounding(delivery *job)
     double share = FIRST_SPREAD * job->epsilon;
     for (int spreads = 0; spreads < MOST_SPREADS && !is_halted(job); spreads++) {
         int is_left = 0;
-        for (int side = 1; side >= -1; side -= 2) {
-            measure(job, 1);
+        for (int side = PWLNET_SURPLUS; side >= PWLNET_DEFICIT; side -= 2) {
+            measure(job, ALL_NUMBERS);
             for (int32_t v = 0; v < job->network->nodes; v++)
                 job->solver.excess[v] = side * imbalance_at(job, v) - share * job->mass[v];
-            open_arcs(job, 0);
+            open_arcs(job, NO_ROUNDING);
             is_left |= move_excess(job, side);
             apply_changes(job);
         }
@@ -196,9 +200,9 @@ static void return_excess(delivery *job, double *arising)
             arising[network->head[j]] += forced;
         }
     }
-    measure(job, 0);
-    open_arcs(job, 0);
-    for (int side = 1; side >= -1; side -= 2) {
+    measure(job, INEXACT_NUMBERS);
+    open_arcs(job, NO_ROUNDING);
+    for (int side = PWLNET_SURPLUS; side >= PWLNET_DEFICIT; side -= 2) {
         for (int32_t v = 0; v < network->nodes; v++) {
             double stranded = side * imbalance_at(job, v);
             int is_real = stranded > PWLNET_ROUNDINGS * DBL_EPSILON * job->mass[v];
@@ -212,7 +216,7 @@ static void return_excess(delivery *job, double *arising)
 static double decide(delivery *job, pwlnet_arena *scratch)
 {
     if (!meet_demands(job)) {
-        if (measure(job, 0) || is_halted(job))
+        if (measure(job, INEXACT_NUMBERS) || is_halted(job))
             return 0;
         if (!has_hidden_cut(job))
             return spread_rounding(job);
@@ -233,7 +237,7 @@ double pwlnet_deliver(const pwlnet_network *network, double *flow, pwlnet_result
     job.mass = PWLNET_TAKE(&scratch, double, network->nodes);
     job.solver.monitor = monitor;
     bring_within_bounds(network, flow);
-    if (!scratch.failed && !measure(&job, 0) && !is_halted(&job)) {
+    if (!scratch.failed && !measure(&job, INEXACT_NUMBERS) && !is_halted(&job)) {
         pwlnet_max_flow_init(&job.solver, network, monitor, &scratch);
         pwlnet_cuts_init(&job.cuts, network, &job.solver, &scratch);
         if (!scratch.failed && !pwlnet_monitor_poll(monitor))

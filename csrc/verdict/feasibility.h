@@ -2,8 +2,8 @@
 #ifndef PWLNET_FEASIBILITY_H
 #define PWLNET_FEASIBILITY_H
 
-#include "arena.h"
-#include "monitor.h"
+#include "base/arena.h"
+#include "base/monitor.h"
 
 /* Changes `flow` [arcs] into one within the bounds that delivers as much as possible, and is whole if the data is.
  *

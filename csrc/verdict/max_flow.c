@@ -1,8 +1,8 @@
-#include "max_flow.h"
+#include "verdict/max_flow.h"
 
 #include <math.h>
 
-#include "hints.h"
+#include "base/hints.h"
 
 enum {
     RELABEL_WORK = 8, /* visits that a relabelling counts for, besides its arcs */

@@ -3,8 +3,11 @@
 #ifndef PWLNET_MAX_FLOW_H
 #define PWLNET_MAX_FLOW_H
 
-#include "adjacency.h"
-#include "monitor.h"
+#include "graph/adjacency.h"
+#include "base/monitor.h"
+
+/* The sides: what the excess stands for. A deficit moves against the flow. */
+enum { PWLNET_SURPLUS = 1, PWLNET_DEFICIT = -1 };
 
 typedef struct {
     double amount;      /* the change in an arc's flow so far */
@@ -31,8 +34,8 @@ typedef struct {
 void pwlnet_max_flow_init(pwlnet_max_flow *solver, const pwlnet_network *network, pwlnet_monitor *monitor,
                           pwlnet_arena *arena);
 
-/* Moves as much excess as can be absorbed; the rest stays wherever it got to. With side 1 the excess is a surplus,
- * and with side -1 a deficit, which moves against the flow. The caller checks the monitor. */
+/* Moves as much excess as can be absorbed; the rest stays wherever it got to. 
+ * The caller checks the monitor. */
 void pwlnet_max_flow_run(pwlnet_max_flow *solver, int side);
 
 static inline void pwlnet_max_flow_set_arc(pwlnet_max_flow *solver, int32_t arc, pwlnet_change change)

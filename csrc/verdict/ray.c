@@ -1,8 +1,8 @@
-#include "ray.h"
+#include "verdict/ray.h"
 
-#include "adjacency.h"
-#include "rounding.h"
-#include "wide.h"
+#include "graph/adjacency.h"
+#include "model/rounding.h"
+#include "base/compensated.h"
 
 enum { DETACHED = -1 }; /* the depth of a node whose distance is about to fall */
 

@@ -2,9 +2,9 @@
 #ifndef PWLNET_RAY_H
 #define PWLNET_RAY_H
 
-#include "arena.h"
-#include "model.h"
-#include "monitor.h"
+#include "base/arena.h"
+#include "model/model.h"
+#include "base/monitor.h"
 
 /* Looks for one by the method of Bellman and Ford, with Tarjan's subtree disassembly, until it has visited the endless
  * arcs `passes` times. `epsilon` is that of the slopes. It leaves ray->size 0 if it finds none, and otherwise takes the

@@ -1,17 +1,17 @@
-#include "verdict.h"
+#include "verdict/verdict.h"
 
 #include <string.h>
 
-#include "feasibility.h"
-#include "ray.h"
-#include "rounding.h"
+#include "verdict/feasibility.h"
+#include "verdict/ray.h"
+#include "model/rounding.h"
 
 /* A node is suspect if its arcs fall short by this much of the largest forced flow, beyond the data's own rounding. */
 static const double SUSPECT = 1e-13;
 /* Visits to each endless arc that the screen may make. Most searches end sooner. */
 static const double SCREEN_PASSES = 8;
 
-static int has_halted(const pwlnet_verdict *verdict)
+int pwlnet_verdict_has_halted(const pwlnet_verdict *verdict)
 {
     if (verdict->monitor->halt != PWLNET_RUNNING)
         verdict->result->status = verdict->monitor->halt;
@@ -38,7 +38,7 @@ static int deliver(pwlnet_verdict *verdict, const pwlnet_network *network, doubl
 {
     pwlnet_result *result = verdict->result;
     double rounding = pwlnet_deliver(network, flow, result, verdict->monitor, verdict->arena);
-    if (has_halted(verdict))
+    if (pwlnet_verdict_has_halted(verdict))
         return 1;
     if (result->cut_size) {
         result->status = PWLNET_INFEASIBLE;
@@ -63,31 +63,43 @@ int pwlnet_test_feasibility(pwlnet_verdict *verdict, const pwlnet_ray *ray)
     return 1;
 }
 
-static int run_tests(pwlnet_verdict *verdict, int doubts_feasibility, double passes, const double *flow)
+/* The ray that presolve found, or else any that a search finds. Its size is 0 if there is none. */
+static const pwlnet_ray *seek_ray(const pwlnet_verdict *verdict, double passes, pwlnet_ray *found)
+{
+    const pwlnet_presolve *presolve = verdict->presolve;
+    if (presolve->ray.size)
+        return &presolve->ray;
+    if (verdict->may_be_unbounded)
+        pwlnet_find_ray(&presolve->model, pwlnet_slope_epsilon(presolve->network), passes, found, verdict->monitor,
+                        verdict->arena);
+    return found;
+}
+
+/* Returns whether the solve has ended. */
+static int test_boundedness(pwlnet_verdict *verdict, double passes)
 {
     pwlnet_presolve *presolve = verdict->presolve;
-    const pwlnet_network *network = presolve->network;
     pwlnet_ray found = {0};
-    const pwlnet_ray *ray = presolve->ray.size ? &presolve->ray : &found;
-    if (!ray->size && verdict->may_be_unbounded)
-        pwlnet_find_ray(&presolve->model, pwlnet_slope_epsilon(network), passes, &found, verdict->monitor,
-                        verdict->arena);
-    if (has_halted(verdict))
+    const pwlnet_ray *ray = seek_ray(verdict, passes, &found);
+    if (pwlnet_verdict_has_halted(verdict))
         return 1;
-    if (!ray->size && !doubts_feasibility)
+    if (!ray->size)
         return 0;
-    if (ray->size) /* round a ray, a method's flows run away */
-        memset(presolve->flow, 0, sizeof *presolve->flow * (size_t)network->arcs);
-    else
-        pwlnet_presolve_restore(presolve, flow);
+    /* Round a ray a method's flows run away, so they are no start. */
+    memset(presolve->flow, 0, sizeof *presolve->flow * (size_t)presolve->network->arcs);
     return pwlnet_test_feasibility(verdict, ray);
 }
 
 int pwlnet_settle_doubt(pwlnet_verdict *verdict, const double *flow)
 {
-    int has_ended = run_tests(verdict, !verdict->is_feasible, INFINITY, flow);
+    const pwlnet_ray no_ray = {0};
+    if (test_boundedness(verdict, INFINITY))
+        return 1;
     verdict->may_be_unbounded = 0;
-    return has_ended;
+    if (verdict->is_feasible)
+        return 0;
+    pwlnet_presolve_restore(verdict->presolve, flow);
+    return pwlnet_test_feasibility(verdict, &no_ray);
 }
 
 static int is_unbalanced(const pwlnet_network *network)
@@ -141,10 +153,10 @@ int pwlnet_screen_supplies(pwlnet_verdict *verdict, const pwlnet_network *networ
     int is_suspect = node && (has_suspect_node(verdict, network, node) || is_unbalanced(network));
     pwlnet_arena_release(verdict->arena, &scratch);
     double *flow = is_suspect ? PWLNET_ZEROS(verdict->arena, double, network->arcs) : NULL;
-    return has_halted(verdict) || (flow && deliver(verdict, network, flow));
+    return pwlnet_verdict_has_halted(verdict) || (flow && deliver(verdict, network, flow));
 }
 
 int pwlnet_screen_cycles(pwlnet_verdict *verdict)
 {
-    return has_halted(verdict) || run_tests(verdict, 0, SCREEN_PASSES, NULL);
+    return pwlnet_verdict_has_halted(verdict) || test_boundedness(verdict, SCREEN_PASSES);
 }

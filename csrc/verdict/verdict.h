@@ -2,8 +2,9 @@
 #ifndef PWLNET_VERDICT_H
 #define PWLNET_VERDICT_H
 
-#include "monitor.h"
-#include "presolve/presolve.h"
+#include "base/arena.h"
+#include "base/monitor.h"
+#include "presolve/postsolve.h"
 
 /* What a solve has found out so far. Set the pointers and zero the rest. */
 typedef struct {
@@ -19,6 +20,8 @@ typedef struct {
 
 /* Each of these returns whether the solve has ended: with a verdict, or because the monitor or the arena says so. */
 
+/* Gives the result the status of a limit, if one has been reached. */
+int pwlnet_verdict_has_halted(const pwlnet_verdict *verdict);
 /* One pass over the network before presolve, which follows up only what is plainly suspect. */
 int pwlnet_screen_supplies(pwlnet_verdict *verdict, const pwlnet_network *network);
 /* A short search for a cycle that gains without limit, straight after presolve. */

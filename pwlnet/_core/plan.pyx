@@ -1,4 +1,8 @@
-"""The plan of a solve: which method runs when. Each `try_` function returns whether it has ended the solve."""
+"""The plan of a solve: which method runs when. Read it from the top.
+
+Each `try_` function returns whether it has ended the solve, with a verdict, at one of the caller's limits, or for
+lack of memory. If it has not, the plan goes on to its next step.
+"""
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
@@ -10,6 +14,7 @@ from pwlnet._core.stages cimport (
     pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run,
     pwlnet_presolve, pwlnet_presolve_objective, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_screen_cycles,
     pwlnet_screen_supplies, pwlnet_settle_doubt, pwlnet_simplex_budget, pwlnet_soften_penalties, pwlnet_verdict,
+    pwlnet_verdict_has_halted,
 )
 from pwlnet._core.structures cimport (
     pwlnet_arena, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_monitor, pwlnet_parallel_threads,
@@ -17,7 +22,7 @@ from pwlnet._core.structures cimport (
 from pwlnet._core.views cimport take_doubles
 from pwlnet._ipm cimport chord_loop, loop
 from pwlnet._ipm.handover cimport mending_budget
-from pwlnet._ipm.stopping cimport DOUBTFUL, STRUGGLING
+from pwlnet._ipm.stopping cimport CONVERGED, EXHAUSTED, GOING_ON, HALTED, STALLED, STRUGGLING, Outcome
 
 cdef enum:
     HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
@@ -42,26 +47,67 @@ cdef struct Plan:
     double* potential  # [nodes] ... the latest interior point
 
 
-cdef bint try_screen(
-    Plan* self, const pwlnet_network* network, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result
+cdef void solve_network(
+    const pwlnet_network* network, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result
 ) noexcept nogil:
-    """Set the plan up, presolve, and look for a plain reason why there is no optimum."""
+    cdef Plan plan
+    result.method = PWLNET_SIMPLEX
+    init_plan(&plan, monitor, arena, result)
+    cdef bint has_ended = (
+        try_screens(&plan, network)  # plainly infeasible or unbounded
+        or try_warm_start(&plan)  # the simplex from the caller's start
+        or try_cold(&plan, plan.trial)  # the simplex from nothing, for as long as the method allows
+        or try_softened(&plan)  # the interior point with milder penalties, and then the simplex
+    )
+    if not has_ended:
+        run_interior_point(&plan)
+    pwlnet_attempt_free(&plan.cold)
+    if result.status == PWLNET_OPTIMAL and not arena.failed:
+        result.objective = pwlnet_presolve_objective(&plan.presolve)
+
+
+cdef void run_interior_point(Plan* self) noexcept nogil:
+    self.result.method = PWLNET_PAPER if self.options.method == PWLNET_PAPER else PWLNET_IPM
+    cdef bint has_ended = (
+        not take_iterate(self)
+        or try_chords(self)  # the chord method, and crossover
+        or try_intervals(self)  # the method over intervals, with or without crossover
+    )
+    if not has_ended:  # both have given up, so the simplex finishes from the best iterate
+        self.result.recovered = True
+        try_crossover(self, INFINITY)
+
+
+cdef void init_plan(Plan* self, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result) noexcept nogil:
     memset(self, 0, sizeof(Plan))
     self.options, self.monitor, self.arena, self.result = monitor.options, monitor, arena, result
     self.verdict.presolve, self.verdict.monitor = &self.presolve, monitor
     self.verdict.arena, self.verdict.result = arena, result
-    pwlnet_attempt_init(&self.cold, &self.verdict, NULL, NULL)
+    pwlnet_attempt_init(&self.cold, &self.verdict, flow=NULL, potential=NULL)
+
+
+cdef bint try_screens(Plan* self, const pwlnet_network* network) noexcept nogil:
+    """Presolves between the two screens, and then sets the simplex's trial."""
     if pwlnet_screen_supplies(&self.verdict, network):
         return True
-    pwlnet_presolve_run(&self.presolve, network, self.options.method != PWLNET_PAPER, monitor, arena)
-    return pwlnet_screen_cycles(&self.verdict)
+    cdef bint merges_parallel_arcs = self.options.method != PWLNET_PAPER
+    pwlnet_presolve_run(&self.presolve, network, merges_parallel_arcs, self.monitor, self.arena)
+    if pwlnet_screen_cycles(&self.verdict):
+        return True
+    self.trial = choose_trial(self)
+    self.cold.pivot_limit = self.options.max_iterations
+    self.cold.start_limit = self.trial
+    return self.arena.failed
 
 
-cdef bint try_cold(Plan* self, double work_limit) noexcept nogil:
-    if self.cold.work >= work_limit or not pwlnet_attempt_run(&self.cold, work_limit):
-        return False
-    self.result.method = PWLNET_SIMPLEX
-    return True
+cdef double choose_trial(Plan* self) noexcept nogil:
+    if self.options.method == PWLNET_SIMPLEX or self.presolve.model.arcs == 0:
+        return INFINITY
+    return pwlnet_simplex_budget(&self.presolve.model, self.arena) if self.options.method == PWLNET_AUTO else 0
+
+
+cdef bint try_warm_start(Plan* self) noexcept nogil:
+    return self.options.warm_flow != NULL and try_warm(self, self.options.warm_flow, self.options.warm_potential)
 
 
 cdef bint try_warm(Plan* self, const double* network_flow, const double* potential) noexcept nogil:
@@ -87,99 +133,11 @@ cdef bint try_warm(Plan* self, const double* network_flow, const double* potenti
     return has_ended
 
 
-cdef bint try_crossover(Plan* self, double work_limit) noexcept nogil:
-    cdef pwlnet_attempt crossover
-    pwlnet_attempt_init(&crossover, &self.verdict, self.flow, self.potential)
-    cdef bint has_ended = pwlnet_attempt_run(&crossover, work_limit)
-    pwlnet_attempt_free(&crossover)
-    return has_ended
-
-
-cdef bint try_rival(Plan* self) noexcept nogil:
-    """Under `auto`, the cold simplex gets a share of the work that a struggling interior point has had."""
-    cdef const pwlnet_progress* done = &self.monitor.progress
-    cdef double work = (ITERATION_WORK * done.iterations + CG_WORK * done.cg_steps) * self.presolve.model.arcs
-    cdef double share = min((done.iterations - USUAL_ITERATIONS) / (EVEN_ITERATIONS - USUAL_ITERATIONS), 1)
-    self.cold.pivot_limit = -1
-    return self.options.method == PWLNET_AUTO and try_cold(self, share * work)
-
-
-cdef inline bint has_given_up(const Plan* self, int outcome) noexcept nogil:
-    return outcome == PWLNET_STALLED or (outcome == PWLNET_ITERATION_LIMIT and self.options.max_iterations < 0)
-
-
-cdef bint try_to_help(Plan* self, int outcome) noexcept nogil:
-    """Answer a loop that has paused or stopped short of the optimum."""
-    if outcome == DOUBTFUL or has_given_up(self, outcome):
-        return pwlnet_settle_doubt(&self.verdict, self.flow)
-    if outcome == STRUGGLING:
-        return pwlnet_settle_doubt(&self.verdict, self.flow) or try_rival(self)
-    self.result.status = outcome  # a limit
-    return True
-
-
-cdef bint try_chords(Plan* self) noexcept nogil:
-    cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
-    cdef int outcome = PWLNET_OPTIMAL, threads = pwlnet_parallel_threads(self.options.threads)
-    cdef bint has_ended = False
-    cdef chord_loop.Run run
-    chord_loop.start_chords(&run, &self.presolve.model, self.monitor, &scratch, threads)
-    while not (has_ended or scratch.failed or has_given_up(self, outcome)):
-        outcome = chord_loop.follow_chords(&run, self.flow, self.potential)
-        if outcome == PWLNET_OPTIMAL:
-            has_ended = try_crossover(self, run.handover.budget)
-        elif not scratch.failed:
-            has_ended = try_to_help(self, outcome)
-    pwlnet_arena_release(self.arena, &scratch)
-    return has_ended or self.arena.failed
-
-
-cdef bint try_interior(Plan* self) noexcept nogil:
-    """Without crossover the best iterate is the answer, if it is accurate on the caller's data."""
-    if self.options.crossover:
+cdef bint try_cold(Plan* self, double work_limit) noexcept nogil:
+    if self.cold.work >= work_limit or not pwlnet_attempt_run(&self.cold, work_limit):
         return False
-    return pwlnet_accept_interior(&self.verdict, self.flow, self.potential, self.options.tol)
-
-
-cdef bint try_intervals(Plan* self) noexcept nogil:
-    cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
-    cdef int outcome = PWLNET_OPTIMAL, threads = pwlnet_parallel_threads(self.options.threads)
-    cdef bint has_ended = False
-    cdef loop.Run run
-    loop.start_intervals(&run, &self.presolve.model, self.monitor, &scratch, threads, self.flow, self.potential)
-    while not (has_ended or scratch.failed or has_given_up(self, outcome)):
-        outcome = loop.follow_intervals(&run, self.flow, self.potential)
-        if outcome == PWLNET_OPTIMAL and self.options.crossover:
-            break
-        if outcome == PWLNET_OPTIMAL:
-            has_ended = try_interior(self)
-        elif not scratch.failed:
-            has_ended = try_to_help(self, outcome) or (outcome == PWLNET_STALLED and try_interior(self))
-    pwlnet_arena_release(self.arena, &scratch)
-    if has_ended or self.arena.failed:
-        return True
-    if outcome == PWLNET_OPTIMAL:
-        return try_crossover(self, INFINITY)
-    self.result.status = outcome
-    return self.options.method == PWLNET_PAPER and not self.options.crossover  # the published method, unaided
-
-
-cdef void run_interior_point(Plan* self) noexcept nogil:
-    cdef pwlnet_monitor* monitor = self.monitor
-    self.result.method = PWLNET_PAPER if self.options.method == PWLNET_PAPER else PWLNET_IPM
-    self.flow = take_doubles(self.arena, self.presolve.model.arcs)
-    self.potential = take_doubles(self.arena, self.presolve.model.nodes)
-    if not monitor.history:
-        monitor.history = <pwlnet_progress*>pwlnet_arena_take(self.arena, HISTORY_ROOM, sizeof(pwlnet_progress))
-        monitor.history_room = HISTORY_ROOM
-    if self.arena.failed:
-        return
-    if self.options.crossover and self.options.method != PWLNET_PAPER and try_chords(self):
-        return
-    if try_intervals(self):
-        return
-    self.result.recovered = True
-    try_crossover(self, INFINITY)
+    self.result.method = PWLNET_SIMPLEX
+    return True
 
 
 cdef bint may_soften(const pwlnet_options* options) noexcept nogil:
@@ -199,7 +157,8 @@ cdef bint try_softened(Plan* self) noexcept nogil:
     if not softened.slopes:
         return self.arena.failed
     result.method = PWLNET_IPM
-    if not try_screen(&first, &softened, self.monitor, self.arena, result):
+    init_plan(&first, self.monitor, self.arena, result)
+    if not try_screens(&first, &softened):
         run_interior_point(&first)
     pwlnet_attempt_free(&first.cold)
     if self.arena.failed or result.status not in (PWLNET_OPTIMAL, PWLNET_UNBOUNDED):
@@ -211,32 +170,88 @@ cdef bint try_softened(Plan* self) noexcept nogil:
     return potential != NULL and try_warm(self, flow, potential)
 
 
-cdef double choose_trial(Plan* self) noexcept nogil:
-    if self.options.method == PWLNET_SIMPLEX or self.presolve.model.arcs == 0:
-        return INFINITY
-    return pwlnet_simplex_budget(&self.presolve.model, self.arena) if self.options.method == PWLNET_AUTO else 0
+cdef bint take_iterate(Plan* self) noexcept nogil:
+    """Takes the memory for the interior point's answer and history. Returns whether there was any."""
+    cdef pwlnet_monitor* monitor = self.monitor
+    self.flow = take_doubles(self.arena, self.presolve.model.arcs)
+    self.potential = take_doubles(self.arena, self.presolve.model.nodes)
+    if not monitor.history:
+        monitor.history = <pwlnet_progress*>pwlnet_arena_take(self.arena, HISTORY_ROOM, sizeof(pwlnet_progress))
+        monitor.history_room = HISTORY_ROOM
+    return not self.arena.failed
 
 
-cdef void run_methods(Plan* self) noexcept nogil:
-    self.trial = choose_trial(self)
-    self.cold.pivot_limit = self.options.max_iterations
-    self.cold.start_limit = self.trial
-    if self.arena.failed:
-        return
-    if self.options.warm_flow and try_warm(self, self.options.warm_flow, self.options.warm_potential):
-        return
-    if try_cold(self, self.trial) or try_softened(self):
-        return
-    run_interior_point(self)
+cdef bint try_chords(Plan* self) noexcept nogil:
+    if not self.options.crossover or self.options.method == PWLNET_PAPER:
+        return False
+    cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
+    cdef int threads = pwlnet_parallel_threads(self.options.threads)
+    cdef Outcome outcome = GOING_ON
+    cdef bint has_ended = False
+    cdef chord_loop.Run run
+    chord_loop.start_chords(&run, &self.presolve.model, self.monitor, &scratch, threads)
+    while not (has_ended or scratch.failed or outcome in (STALLED, EXHAUSTED)):
+        outcome = chord_loop.follow_chords(&run, self.flow, self.potential)
+        if outcome == CONVERGED:
+            has_ended = try_crossover(self, run.handover.budget)
+        else:
+            has_ended = try_to_help(self, outcome)
+    pwlnet_arena_release(self.arena, &scratch)
+    return has_ended or self.arena.failed
 
 
-cdef void solve_network(
-    const pwlnet_network* network, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result
-) noexcept nogil:
-    cdef Plan plan
-    result.method = PWLNET_SIMPLEX
-    if not try_screen(&plan, network, monitor, arena, result):
-        run_methods(&plan)
-    pwlnet_attempt_free(&plan.cold)
-    if result.status == PWLNET_OPTIMAL and not arena.failed:
-        result.objective = pwlnet_presolve_objective(&plan.presolve)
+cdef bint try_intervals(Plan* self) noexcept nogil:
+    cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
+    cdef int threads = pwlnet_parallel_threads(self.options.threads)
+    cdef Outcome outcome = GOING_ON
+    cdef bint has_ended = False
+    cdef loop.Run run
+    loop.start_intervals(&run, &self.presolve.model, self.monitor, &scratch, threads, self.flow, self.potential)
+    while not (has_ended or scratch.failed or outcome in (STALLED, EXHAUSTED)):
+        outcome = loop.follow_intervals(&run, self.flow, self.potential)
+        if outcome != CONVERGED:
+            has_ended = try_to_help(self, outcome) or (outcome == STALLED and try_iterate(self))
+        elif self.options.crossover:
+            break
+        else:
+            has_ended = try_iterate(self)
+    pwlnet_arena_release(self.arena, &scratch)
+    if has_ended or self.arena.failed:
+        return True
+    if outcome == CONVERGED:
+        return try_crossover(self, INFINITY)
+    if self.options.method == PWLNET_PAPER and not self.options.crossover:  # the published method goes unaided
+        self.result.status = PWLNET_STALLED if outcome == STALLED else PWLNET_ITERATION_LIMIT
+        return True
+    return False
+
+
+cdef bint try_iterate(Plan* self) noexcept nogil:
+    """Without crossover the best iterate is the answer, if it is accurate on the caller's data."""
+    if self.options.crossover:
+        return False
+    return pwlnet_accept_interior(&self.verdict, self.flow, self.potential, self.options.tol)
+
+
+cdef bint try_crossover(Plan* self, double work_limit) noexcept nogil:
+    cdef pwlnet_attempt crossover
+    pwlnet_attempt_init(&crossover, &self.verdict, self.flow, self.potential)
+    cdef bint has_ended = pwlnet_attempt_run(&crossover, work_limit)
+    pwlnet_attempt_free(&crossover)
+    return has_ended
+
+
+cdef bint try_to_help(Plan* self, Outcome outcome) noexcept nogil:
+    """Answer a loop that has paused or stopped short of the optimum."""
+    if outcome == HALTED:
+        return pwlnet_verdict_has_halted(&self.verdict)
+    return pwlnet_settle_doubt(&self.verdict, self.flow) or (outcome == STRUGGLING and try_rival(self))
+
+
+cdef bint try_rival(Plan* self) noexcept nogil:
+    """Under `auto`, the cold simplex gets a share of the work that a struggling interior point has had."""
+    cdef const pwlnet_progress* done = &self.monitor.progress
+    cdef double work = (ITERATION_WORK * done.iterations + CG_WORK * done.cg_steps) * self.presolve.model.arcs
+    cdef double share = min((done.iterations - USUAL_ITERATIONS) / (EVEN_ITERATIONS - USUAL_ITERATIONS), 1)
+    self.cold.pivot_limit = -1
+    return self.options.method == PWLNET_AUTO and try_cold(self, share * work)

@@ -14,6 +14,8 @@ cdef extern from "presolve/presolve.h" nogil:
         pwlnet_presolve* presolve, const pwlnet_network* network, bint merge, pwlnet_monitor* monitor,
         pwlnet_arena* arena,
     )
+
+cdef extern from "presolve/postsolve.h" nogil:
     void pwlnet_presolve_project(const pwlnet_presolve* presolve, const double* flow, double* model_flow)
     double pwlnet_presolve_objective(const pwlnet_presolve* presolve)
 
@@ -27,14 +29,15 @@ cdef extern from "verdict/verdict.h" nogil:
         pwlnet_arena* arena
         pwlnet_result* result
 
+    bint pwlnet_verdict_has_halted(const pwlnet_verdict* verdict)
     bint pwlnet_screen_supplies(pwlnet_verdict* verdict, const pwlnet_network* network)
     bint pwlnet_screen_cycles(pwlnet_verdict* verdict)
     bint pwlnet_settle_doubt(pwlnet_verdict* verdict, const double* flow)
 
-cdef extern from "verdict/accuracy.h" nogil:
+cdef extern from "plan/accuracy.h" nogil:
     bint pwlnet_accept_interior(pwlnet_verdict* verdict, const double* flow, double* potential, double tol)
 
-cdef extern from "verdict/attempt.h" nogil:
+cdef extern from "plan/attempt.h" nogil:
     ctypedef struct pwlnet_attempt:
         int64_t pivot_limit
         double start_limit, work
@@ -45,5 +48,5 @@ cdef extern from "verdict/attempt.h" nogil:
     bint pwlnet_attempt_run(pwlnet_attempt* attempt, double work_limit)
     void pwlnet_attempt_free(pwlnet_attempt* attempt)
 
-cdef extern from "choice.h" nogil:
+cdef extern from "plan/choice.h" nogil:
     double pwlnet_simplex_budget(const pwlnet_model* model, pwlnet_arena* arena)

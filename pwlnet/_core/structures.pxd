@@ -6,7 +6,7 @@ from pwlnet._core.public cimport (
 )
 
 
-cdef extern from "arena.h" nogil:
+cdef extern from "base/arena.h" nogil:
     ctypedef struct pwlnet_arena:
         int failed
         int64_t* countdown
@@ -18,10 +18,10 @@ cdef extern from "arena.h" nogil:
     void pwlnet_arena_release(pwlnet_arena* arena, pwlnet_arena* scratch)
     void pwlnet_ask_for_huge_pages(char* block, size_t bytes)
 
-cdef extern from "hints.h" nogil:
+cdef extern from "base/hints.h" nogil:
     void PREFETCH(const void* address)
 
-cdef extern from "model.h" nogil:
+cdef extern from "model/model.h" nogil:
     ctypedef struct pwlnet_curve:
         const double* slopes
         const double* ends
@@ -47,7 +47,7 @@ cdef extern from "ipm/units.h" nogil:
         double* supply
         bint balanced
 
-cdef extern from "tree.h" nogil:
+cdef extern from "graph/tree.h" nogil:
     ctypedef struct pwlnet_tree:
         int32_t nodes, root
         int32_t* parent
@@ -59,7 +59,7 @@ cdef extern from "tree.h" nogil:
     void pwlnet_tree_init(pwlnet_tree* tree, pwlnet_arena* arena, int32_t nodes)
     void pwlnet_tree_thread(pwlnet_tree* tree, const int32_t* order)
 
-cdef extern from "heap.h" nogil:
+cdef extern from "base/heap.h" nogil:
     ctypedef struct pwlnet_heap_entry:
         double key
         int32_t item
@@ -71,16 +71,16 @@ cdef extern from "heap.h" nogil:
     void pwlnet_heap_build(pwlnet_heap* heap)
     pwlnet_heap_entry pwlnet_heap_pop(pwlnet_heap* heap)
 
-cdef extern from "scramble.h" nogil:
+cdef extern from "base/scramble.h" nogil:
     int32_t pwlnet_scrambled(int32_t k, int32_t count)
 
-cdef extern from "union_find.h" nogil:
+cdef extern from "graph/union_find.h" nogil:
     bint pwlnet_unite(int32_t* link, int32_t a, int32_t b)
 
-cdef extern from "expansion.h" nogil:
+cdef extern from "graph/connectivity.h" nogil:
     bint pwlnet_is_well_connected(int32_t nodes, int32_t arcs, const int32_t* tail, const int32_t* head, int32_t* level)
 
-cdef extern from "parallel.h" nogil:
+cdef extern from "base/parallel.h" nogil:
     ctypedef void (*pwlnet_job)(void* context, int part) noexcept nogil
     void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void* context)
     enum:
@@ -89,9 +89,10 @@ cdef extern from "parallel.h" nogil:
     void pwlnet_parallel_ranges(int threads, int32_t count, pwlnet_range_job job, void* context)
     int pwlnet_parallel_threads(int wanted)
 
-cdef extern from "monitor.h" nogil:
+cdef extern from "base/monitor.h" nogil:
     enum:
         PWLNET_RUNNING
+        PWLNET_OUT_OF_MEMORY
 
     ctypedef struct pwlnet_monitor:
         const pwlnet_options* options
@@ -105,7 +106,7 @@ cdef extern from "monitor.h" nogil:
     bint pwlnet_monitor_poll(pwlnet_monitor* monitor)
     bint pwlnet_monitor_iteration(pwlnet_monitor* monitor)
 
-cdef extern from "validate.h" nogil:
+cdef extern from "model/validate.h" nogil:
     ctypedef struct pwlnet_fault:
         int32_t arc, node
         char* message

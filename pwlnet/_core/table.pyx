@@ -87,13 +87,13 @@ cdef pwlnet_error run(
 cdef pwlnet_error solve(
     pwlnet_solver* solver, const pwlnet_network* network, const pwlnet_options* options
 ) noexcept nogil:
-    return run(<Handle*>solver, network, options, False)
+    return run(<Handle*>solver, network, options, warm=False)
 
 
 cdef pwlnet_error resolve(
     pwlnet_solver* solver, const pwlnet_network* network, const pwlnet_options* options
 ) noexcept nogil:
-    return run(<Handle*>solver, network, options, True)
+    return run(<Handle*>solver, network, options, warm=True)
 
 
 cdef const pwlnet_result* result(const pwlnet_solver* solver) noexcept nogil:

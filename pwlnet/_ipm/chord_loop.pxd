@@ -2,7 +2,7 @@ from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_monitor
 from pwlnet._ipm.chords cimport pwlnet_chords
 from pwlnet._ipm.handover cimport Handover
 from pwlnet._ipm.imbalance cimport Imbalance
-from pwlnet._ipm.stopping cimport Record
+from pwlnet._ipm.stopping cimport Outcome, Record
 from pwlnet._linalg.pcg cimport System
 
 
@@ -21,7 +21,7 @@ cdef struct Run:
 cdef void start_chords(
     Run* run, const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads
 ) noexcept nogil
-# Returns PWLNET_OPTIMAL once the simplex should try to finish, within handover.budget, and
+# Returns CONVERGED once the simplex should try to finish, within handover.budget, and
 # otherwise what stopped or paused it. Unless the monitor halted it, it gives the flow and potentials reached.
 # Called again it goes on, after a hand-over to a stricter standard.
-cdef int follow_chords(Run* run, double* flow, double* potential) noexcept nogil
+cdef Outcome follow_chords(Run* run, double* flow, double* potential) noexcept nogil

@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
-from pwlnet._core.public cimport PWLNET_CHOLESKY, PWLNET_DIAGONAL, PWLNET_OPTIMAL, PWLNET_STALLED, pwlnet_progress
+from pwlnet._core.public cimport PWLNET_CHOLESKY, PWLNET_DIAGONAL, pwlnet_progress
 from pwlnet._core.structures cimport (
     PWLNET_LEAST_LEAK, PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_RUNNING,
     pwlnet_arena, pwlnet_model, pwlnet_monitor, pwlnet_monitor_is_crowded, pwlnet_monitor_iteration,
@@ -15,10 +15,12 @@ from pwlnet._ipm.chords cimport (
 )
 from pwlnet._ipm.handover cimport is_due, new_handover
 from pwlnet._ipm.imbalance cimport find_excess, sum_up
-from pwlnet._ipm.stopping cimport new_record, note_error, reason_to_pause, reason_to_stop
+from pwlnet._ipm.stopping cimport (
+    CONVERGED, GOING_ON, HALTED, STALLED, Outcome, new_record, note_error, reason_to_pause, reason_to_stop,
+)
 from pwlnet._linalg.graph cimport Graph
 from pwlnet._linalg.pcg cimport Accuracy, init_system, solve_system, update_system
-from pwlnet._linalg.preconditioner cimport Settings
+from pwlnet._linalg.preconditioner cimport settings_for
 
 cdef enum:
     MOST_ITERATIONS = 200
@@ -78,11 +80,11 @@ cdef void find_direction(Run* run) noexcept nogil:
     cdef Py_ssize_t v, nodes = run.model.nodes
     cdef double[::1] step = doubles(run.chords.step, nodes), imbalance = doubles(run.imbalance.at_node, nodes)
     cdef double stake = 0, energy = CG_ENERGY * run.chords.mu * min(run.model.arcs, <int>COUNTED_ARCS)
-    cdef Accuracy wanted = Accuracy(CG_RELATIVE, energy, INFINITY)
+    cdef Accuracy wanted = Accuracy(relative=CG_RELATIVE, energy=energy, absolute=INFINITY)
     if run.system.preconditioner.kind == PWLNET_DIAGONAL:  # which hides an imbalance between distant nodes
         wanted.absolute = CG_RELATIVE * run.imbalance.norm
     update_system(&run.system)
-    solve_system(&run.system, doubles(run.rhs, nodes), step, False, wanted)
+    solve_system(&run.system, doubles(run.rhs, nodes), step, guessed=False, wanted=wanted)
     for v in range(nodes):
         stake += imbalance[v] * step[v]
     run.stake = fabs(stake)
@@ -136,10 +138,8 @@ cdef void start_chords(
     run.model, run.monitor, run.handover = model, monitor, new_handover(model)
     pwlnet_chords_init(&run.chords, model, threads, monitor, arena)
     run.imbalance.at_node, run.rhs = take_doubles(arena, model.nodes), take_doubles(arena, model.nodes)
-    init_system(
-        &run.system, Graph(model.nodes, model.arcs, run.chords.tail, run.chords.head, run.chords.weight, NULL),
-        Settings(monitor.options.preconditioner, False, threads, monitor.options.seed, monitor), arena,
-    )
+    cdef Graph graph = Graph(model.nodes, model.arcs, run.chords.tail, run.chords.head, run.chords.weight, NULL)
+    init_system(&run.system, graph, settings_for(monitor, threads), arena)
     if arena.failed or pwlnet_monitor_poll(monitor):
         return
     run.system.preconditioner.least_leak = PWLNET_LEAST_LEAK
@@ -148,19 +148,19 @@ cdef void start_chords(
     run.record = new_record(MOST_ITERATIONS, DIVERGENCE, monitor)  # not of the start, which may have no gap at all
 
 
-cdef int follow_chords(Run* run, double* flow, double* potential) noexcept nogil:
+cdef Outcome follow_chords(Run* run, double* flow, double* potential) noexcept nogil:
     cdef pwlnet_monitor* monitor = run.monitor
     if monitor.halt != PWLNET_RUNNING:
-        return monitor.halt
-    cdef int status = reason_to_stop(monitor, &run.record) if run.chords.units.balanced else PWLNET_STALLED
-    while status == PWLNET_RUNNING:
+        return HALTED
+    cdef Outcome outcome = reason_to_stop(monitor, &run.record) if run.chords.units.balanced else STALLED
+    while outcome == GOING_ON:
         iterate(run)
         if monitor.halt != PWLNET_RUNNING or pwlnet_monitor_iteration(monitor):
-            return monitor.halt
+            return HALTED
         if pwlnet_monitor_is_crowded(monitor):
             run.chords.threads = run.system.preconditioner.settings.threads = 1
-        status = PWLNET_OPTIMAL if is_settled(run) else reason_to_stop(monitor, &run.record)
-        if status == PWLNET_RUNNING:
-            status = reason_to_pause(monitor, &run.record, is_running_away(run))
+        outcome = CONVERGED if is_settled(run) else reason_to_stop(monitor, &run.record)
+        if outcome == GOING_ON:
+            outcome = reason_to_pause(monitor, &run.record, is_running_away(run))
     pwlnet_chords_export(&run.chords, flow, potential)
-    return status
+    return outcome

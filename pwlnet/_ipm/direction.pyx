@@ -44,7 +44,7 @@ cdef void predict(Newton* self, double relative, double absolute) noexcept nogil
     cdef pwlnet_iterate* point = self.point
     cdef double[::1] predicted = doubles(point.predicted, point.arcs), step = doubles(self.step, point.nodes)
     cdef Py_ssize_t j
-    solve_potentials(self, point.drift, False, Accuracy(relative, INFINITY, absolute))
+    solve_potentials(self, point.drift, guessed=False, wanted=Accuracy(relative, INFINITY, absolute))
     for j in range(point.arcs):
         predicted[j] = step[point.head[j]] - step[point.tail[j]]
 
@@ -55,7 +55,7 @@ cdef void correct(Newton* self, double relative, double absolute, double mean) n
     cdef Py_ssize_t j
     for j in range(point.arcs):  # the pull
         change[j] = point.drift[j] + point.mu * point.centring[j] + point.second_order * point.curvature[j]
-    solve_potentials(self, point.change, True, Accuracy(relative, INFINITY, absolute))
+    solve_potentials(self, point.change, guessed=True, wanted=Accuracy(relative, INFINITY, absolute))
     memset(point.change, 0, point.arcs * sizeof(double))
     route_residual(&self.system, change)  # so that flow is conserved however early CG stopped
     for j in range(point.arcs):

@@ -1,7 +1,7 @@
 from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_monitor
 from pwlnet._ipm.direction cimport Newton
 from pwlnet._ipm.iterate cimport pwlnet_iterate
-from pwlnet._ipm.stopping cimport Record
+from pwlnet._ipm.stopping cimport Outcome, Record
 
 
 cdef struct Run:
@@ -20,6 +20,6 @@ cdef void start_intervals(
     Run* run, const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads,
     double* flow, double* potential,
 ) noexcept nogil
-# Returns PWLNET_OPTIMAL after each iteration that meets tol, and otherwise what stopped or paused it.
+# Returns CONVERGED after each iteration that meets tol, and otherwise what stopped or paused it.
 # Called again, it goes on.
-cdef int follow_intervals(Run* run, double* flow, double* potential) noexcept nogil
+cdef Outcome follow_intervals(Run* run, double* flow, double* potential) noexcept nogil

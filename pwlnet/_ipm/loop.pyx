@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memset
 
-from pwlnet._core.public cimport PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_STALLED, pwlnet_options, pwlnet_progress
+from pwlnet._core.public cimport PWLNET_PAPER, pwlnet_options, pwlnet_progress
 from pwlnet._core.structures cimport (
     PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_RUNNING, pwlnet_arena, pwlnet_model, pwlnet_monitor,
     pwlnet_monitor_is_crowded, pwlnet_monitor_iteration, pwlnet_monitor_poll,
@@ -12,9 +12,11 @@ from pwlnet._ipm.iterate cimport (
     PWLNET_ADVANCE, PWLNET_MEASURE, PWLNET_PREDICT, PWLNET_WEIGH, pwlnet_iterate, pwlnet_iterate_export,
     pwlnet_iterate_init, pwlnet_iterate_sweep, pwlnet_totals,
 )
-from pwlnet._ipm.stopping cimport new_record, note_error, reason_to_pause, reason_to_stop
+from pwlnet._ipm.stopping cimport (
+    CONVERGED, GOING_ON, HALTED, STALLED, Outcome, new_record, note_error, reason_to_pause, reason_to_stop,
+)
 from pwlnet._linalg.pcg cimport update_system
-from pwlnet._linalg.preconditioner cimport Settings
+from pwlnet._linalg.preconditioner cimport settings_for
 
 cdef enum:
     PAPER_ITERATIONS = 100
@@ -124,9 +126,7 @@ cdef void start_intervals(
     run.model, run.monitor, run.paper = model, monitor, options.method == PWLNET_PAPER
     run.record = new_record(PAPER_ITERATIONS if run.paper else TUNED_ITERATIONS, DIVERGENCE, monitor)
     pwlnet_iterate_init(&run.point, model, threads, options.portable, arena)
-    init_newton(
-        &run.newton, &run.point, Settings(options.preconditioner, run.paper, threads, options.seed, monitor), arena
-    )
+    init_newton(&run.newton, &run.point, settings_for(monitor, threads), arena)
     if arena.failed or pwlnet_monitor_poll(monitor):
         return
     run.point.mend = MEND
@@ -136,22 +136,22 @@ cdef void start_intervals(
     assess(run)
 
 
-cdef int follow_intervals(Run* run, double* flow, double* potential) noexcept nogil:
+cdef Outcome follow_intervals(Run* run, double* flow, double* potential) noexcept nogil:
     cdef pwlnet_monitor* monitor = run.monitor
     if monitor.halt != PWLNET_RUNNING:
-        return monitor.halt
-    cdef int status = reason_to_stop(monitor, &run.record) if run.point.units.balanced else PWLNET_STALLED
-    while status == PWLNET_RUNNING:
+        return HALTED
+    cdef Outcome outcome = reason_to_stop(monitor, &run.record) if run.point.units.balanced else STALLED
+    while outcome == GOING_ON:
         iterate(run)
         if monitor.halt != PWLNET_RUNNING:
-            return monitor.halt
+            return HALTED
         if assess(run) or run.record.error <= monitor.options.tol:
             pwlnet_iterate_export(&run.point, flow, potential)
         if pwlnet_monitor_is_crowded(monitor):
             run.point.threads = run.newton.system.preconditioner.settings.threads = 1
         if pwlnet_monitor_iteration(monitor):
-            return monitor.halt
-        status = PWLNET_OPTIMAL if run.record.error <= monitor.options.tol else reason_to_stop(monitor, &run.record)
-        if status == PWLNET_RUNNING:
-            status = reason_to_pause(monitor, &run.record, run.record.error > RUNAWAY * run.record.least)
-    return status
+            return HALTED
+        outcome = CONVERGED if run.record.error <= monitor.options.tol else reason_to_stop(monitor, &run.record)
+        if outcome == GOING_ON:
+            outcome = reason_to_pause(monitor, &run.record, run.record.error > RUNAWAY * run.record.least)
+    return outcome

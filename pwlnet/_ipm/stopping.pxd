@@ -3,7 +3,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from pwlnet._core.public cimport PWLNET_DUAL_LIMIT, PWLNET_ITERATION_LIMIT, PWLNET_PRIMAL_LIMIT, PWLNET_STALLED
+from pwlnet._core.public cimport PWLNET_DUAL_LIMIT, PWLNET_ITERATION_LIMIT, PWLNET_PRIMAL_LIMIT
 from pwlnet._core.structures cimport PWLNET_RUNNING, pwlnet_monitor
 
 
@@ -16,9 +16,14 @@ cdef enum:
     SHORT_PERCENT = 10  # of a full step
     TURN = 4  # iterations between its pauses from then on; early on, one that halves the error spares it the pause
 
-cdef enum:  # why a loop pauses, besides the statuses
-    DOUBTFUL = -10  # there may be no optimum
-    STRUGGLING = -11  # that too, and the simplex may be the quicker
+cdef enum Outcome:  # of an iteration; a loop returns at any but the first
+    GOING_ON
+    CONVERGED  # to tol, or near enough for crossover
+    DOUBTFUL  # there may be no optimum
+    STRUGGLING  # that too, and the simplex may be the quicker
+    STALLED  # the error has long stopped falling, or has grown hugely
+    EXHAUSTED  # the loop's own allowance of iterations is used up
+    HALTED  # the monitor says why: one of the caller's limits, or no memory
 
 cdef struct Record:  # of a loop's measure of error
     double error, least, milestone
@@ -54,20 +59,26 @@ cdef inline bint note_error(Record* record, double error) noexcept nogil:
     return best
 
 
-cdef inline int reason_to_stop(const pwlnet_monitor* monitor, const Record* record) noexcept nogil:
+cdef inline Outcome reason_to_stop(pwlnet_monitor* monitor, const Record* record) noexcept nogil:
     """The paper's limits on objectives and iterations, and a stall."""
     if monitor.progress.primal_objective < monitor.options.primal_limit:
-        return PWLNET_PRIMAL_LIMIT
-    if monitor.progress.dual_objective > monitor.options.dual_limit:
-        return PWLNET_DUAL_LIMIT
+        monitor.halt = PWLNET_PRIMAL_LIMIT
+    elif monitor.progress.dual_objective > monitor.options.dual_limit:
+        monitor.halt = PWLNET_DUAL_LIMIT
+    elif 0 <= monitor.options.max_iterations <= monitor.progress.iterations:
+        monitor.halt = PWLNET_ITERATION_LIMIT
+    if monitor.halt != PWLNET_RUNNING:
+        return HALTED
     if monitor.progress.iterations >= record.last_iteration:
-        return PWLNET_ITERATION_LIMIT
+        return EXHAUSTED
     if record.since_milestone > PATIENCE or not record.error < record.divergence * record.least:
-        return PWLNET_STALLED
-    return PWLNET_RUNNING
+        return STALLED
+    return GOING_ON
 
 
-cdef inline int reason_to_pause(const pwlnet_monitor* monitor, Record* record, bint is_running_away) noexcept nogil:
+cdef inline Outcome reason_to_pause(
+    const pwlnet_monitor* monitor, Record* record, bint is_running_away
+) noexcept nogil:
     """Call it once an iteration."""
     cdef double step = min(monitor.progress.primal_step, monitor.progress.dual_step)
     cdef bint is_converging = 2 * record.error < record.recent[record.iterations % TURN]
@@ -86,4 +97,4 @@ cdef inline int reason_to_pause(const pwlnet_monitor* monitor, Record* record, b
     if is_running_away and not record.has_doubted:
         record.has_doubted = True
         return DOUBTFUL
-    return PWLNET_RUNNING
+    return GOING_ON

@@ -58,7 +58,8 @@ cdef void sort_by_counting(Forest* self, const Graph* graph) noexcept nogil:
     for k in range(heavy.shape[0]):
         bucket[bucket_of(weight[heavy[k]])] += 1
     for k in range(BUCKETS):
-        bucket[k], count = count, count + bucket[k]
+        count += bucket[k]
+        bucket[k] = count - bucket[k]
     for k in range(heavy.shape[0]):
         j = heavy[k]
         self.arc[bucket[bucket_of(weight[j])]] = Arc(j, graph.tail[j], graph.head[j])

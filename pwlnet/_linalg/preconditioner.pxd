@@ -1,5 +1,6 @@
 from libc.stdint cimport uint64_t
 
+from pwlnet._core.public cimport PWLNET_PAPER
 from pwlnet._core.structures cimport pwlnet_arena, pwlnet_monitor
 from pwlnet._linalg.factors cimport pwlnet_cholesky
 from pwlnet._linalg.forest cimport Forest
@@ -33,3 +34,10 @@ cdef int threads_for(const Preconditioner* self, const Graph* graph) noexcept no
 cdef void apply(const Preconditioner* self, const double[::1] rhs, double[::1] x) noexcept nogil
 cdef int patience(const Preconditioner* self, const Graph* graph) noexcept nogil
 cdef void escalate(Preconditioner* self, const Graph* graph) noexcept nogil
+
+
+cdef inline Settings settings_for(pwlnet_monitor* monitor, int threads) noexcept nogil:
+    return Settings(
+        preconditioner=monitor.options.preconditioner, paper=monitor.options.method == PWLNET_PAPER, threads=threads,
+        seed=monitor.options.seed, monitor=monitor,
+    )

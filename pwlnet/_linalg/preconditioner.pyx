@@ -5,9 +5,9 @@ from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from pwlnet._core.public cimport (
-    PWLNET_ADAPTIVE, PWLNET_CHOLESKY, PWLNET_DIAGONAL, PWLNET_STALLED, PWLNET_TREE, PWLNET_TREE_DIAGONAL,
+    PWLNET_ADAPTIVE, PWLNET_CHOLESKY, PWLNET_DIAGONAL, PWLNET_TREE, PWLNET_TREE_DIAGONAL,
 )
-from pwlnet._core.structures cimport pwlnet_arena, pwlnet_is_well_connected, pwlnet_parallel_run
+from pwlnet._core.structures cimport PWLNET_OUT_OF_MEMORY, pwlnet_arena, pwlnet_is_well_connected, pwlnet_parallel_run
 from pwlnet._core.views cimport doubles, indices, take_doubles
 from pwlnet._linalg.factors cimport pwlnet_cholesky_factor, pwlnet_cholesky_init, pwlnet_cholesky_solve
 from pwlnet._linalg.forest cimport Arc, choose_forest, init_forest, weight_reached_by
@@ -99,7 +99,7 @@ cdef void factor_cholesky(Preconditioner* self, const Graph* graph) noexcept nog
     if not self.cholesky.part:
         pwlnet_cholesky_init(&self.cholesky, graph.nodes, graph.arcs, graph.tail, graph.head, settings.seed, self.arena)
     if self.arena.failed:
-        settings.monitor.halt = PWLNET_STALLED
+        settings.monitor.halt = PWLNET_OUT_OF_MEMORY
     else:
         pwlnet_cholesky_factor(&self.cholesky, graph.weight, graph.leak, settings.threads, settings.monitor)
 

@@ -31,7 +31,9 @@ cdef void init_tree(
 
 
 cdef inline void toggle(Node* node, int32_t arc, int32_t other, int change) noexcept nogil:
-    node.degree, node.arc, node.parent = node.degree + change, node.arc ^ arc, node.parent ^ other
+    node.degree += change
+    node.arc ^= arc
+    node.parent ^= other
 
 
 cdef void follow_thread(Tree* self, Py_ssize_t root) noexcept nogil:
@@ -71,15 +73,19 @@ cdef void order_tree(Tree* self, const Graph* graph, const Forest* forest) noexc
         if node[v].degree == 0:
             node[v].parent, node[v].arc = v, -1
             continue
-        u = order[free] = node[v].parent
+        u = node[v].parent
+        order[free] = u
         toggle(&node[u], node[v].arc, v, -1)
         free -= node[u].degree == 1
     pwlnet_factor_clear(&self.core, free)
     memset(self.in_core, -1, nodes * sizeof(int32_t))
-    k = v = 0
+    k = 0
+    v = 0
     while k < free:
-        order[k + 1], self.in_core[v] = v, k if node[v].degree > 1 else -1
-        k, v = k + (node[v].degree > 1), v + 1
+        order[k + 1] = v
+        self.in_core[v] = k if node[v].degree > 1 else -1
+        k += node[v].degree > 1
+        v += 1
     if self.threaded.nodes:
         follow_thread(self, nodes)
 
@@ -93,7 +99,8 @@ cdef void factor_core(Tree* self, const Graph* graph, const Forest* forest, pwln
         while count < BATCH and done < forest.chosen:
             arc = forest.arc[done]
             inside[count] = Arc(arc.index, self.in_core[arc.tail], self.in_core[arc.head])
-            count, done = count + (inside[count].tail | inside[count].head >= 0), done + 1
+            count += (inside[count].tail | inside[count].head) >= 0
+            done += 1
         for k in range(count):
             pwlnet_factor_join(&self.core, inside[k].tail, inside[k].head, graph.weight[inside[k].index])
     pwlnet_factor_eliminate(&self.core, self.core.nodes, 0, monitor)

@@ -1,0 +1,138 @@
+#include "graph/tree.h"
+
+void pwlnet_tree_init(pwlnet_tree *tree, pwlnet_arena *arena, int32_t nodes)
+{
+    tree->nodes = nodes;
+    tree->root = 0;
+    tree->parent = PWLNET_TAKE(arena, int32_t, nodes);
+    tree->thread = PWLNET_TAKE(arena, int32_t, nodes);
+    tree->reverse_thread = PWLNET_TAKE(arena, int32_t, nodes);
+    tree->sentinel = PWLNET_TAKE(arena, int32_t, nodes);
+    tree->size = PWLNET_TAKE(arena, int32_t, nodes);
+}
+
+static inline void link_thread(pwlnet_tree *tree, int32_t from, int32_t to)
+{
+    tree->thread[from] = to;
+    tree->reverse_thread[to] = from;
+}
+
+void pwlnet_tree_thread(pwlnet_tree *tree, const int32_t *order)
+{
+    for (int32_t v = 0; v < tree->nodes; v++) {
+        tree->size[v] = 1;
+        tree->sentinel[v] = v;
+    }
+    for (int32_t k = tree->nodes - 1; k > 0; k--) { /* children first: append each finished subtree */
+        int32_t v = order[k], parent = tree->parent[v];
+        link_thread(tree, tree->sentinel[parent], v);
+        tree->sentinel[parent] = tree->sentinel[v];
+        tree->size[parent] += tree->size[v];
+    }
+    tree->root = order[0];
+    link_thread(tree, tree->sentinel[tree->root], tree->root);
+}
+
+void pwlnet_tree_number(pwlnet_tree *tree, const int32_t *order, int32_t *number)
+{
+    int32_t *size = tree->size, *largest = tree->sentinel, *next = tree->thread; /* largest: of a child's size */
+    for (int32_t v = 0; v < tree->nodes; v++)
+        size[v] = 1, largest[v] = 0;
+    for (int32_t k = tree->nodes - 1; k > 0; k--) {
+        int32_t v = order[k], parent = tree->parent[v];
+        size[parent] += size[v], largest[parent] = size[v] > largest[parent] ? size[v] : largest[parent];
+    }
+    number[order[0]] = 0, next[order[0]] = 1 + largest[order[0]];
+    for (int32_t k = 1; k < tree->nodes; k++) {
+        int32_t v = order[k], parent = tree->parent[v], first = size[v] == largest[parent];
+        number[v] = first ? number[parent] + 1 : next[parent];
+        next[parent] += first ? 0 : size[v], largest[parent] *= !first;
+        next[v] = number[v] + 1 + largest[v];
+    }
+}
+
+void pwlnet_tree_thread_in_order(pwlnet_tree *tree)
+{
+    for (int32_t v = 0; v < tree->nodes; v++)
+        tree->size[v] = 1, tree->thread[v] = v + 1, tree->reverse_thread[v] = v - 1;
+    for (int32_t v = tree->nodes - 1; v >= 0; v--) {
+        tree->sentinel[v] = v + tree->size[v] - 1;
+        if (v > 0)
+            tree->size[tree->parent[v]] += tree->size[v];
+    }
+    tree->root = 0;
+    link_thread(tree, tree->nodes - 1, 0);
+}
+
+static void detach(pwlnet_tree *tree, int32_t top, int32_t join)
+{
+    int32_t last = tree->sentinel[top], before = tree->reverse_thread[top], size = tree->size[top];
+    link_thread(tree, before, tree->thread[last]);
+    for (int32_t v = tree->parent[top]; v >= 0 && tree->sentinel[v] == last; v = tree->parent[v])
+        tree->sentinel[v] = before;
+    for (int32_t v = tree->parent[top]; v != join; v = tree->parent[v])
+        tree->size[v] -= size;
+}
+
+/* The new preorder is low's subtree, then each old ancestor with what is left of its subtree:
+ * the run before the child on the stem and the run after it. */
+static void reroot(pwlnet_tree *tree, int32_t top, int32_t low)
+{
+    int32_t total = tree->size[top], child = low, above = tree->parent[low];
+    int32_t child_last = tree->sentinel[low], child_size = tree->size[low];
+    int32_t before = tree->reverse_thread[low], after = tree->thread[child_last], end = child_last;
+    while (child != top) {
+        int32_t v = above, last = tree->sentinel[v], size = tree->size[v];
+        int32_t next_before = tree->reverse_thread[v];
+        above = tree->parent[v];
+        link_thread(tree, end, v);
+        end = before;
+        if (last != child_last) {
+            link_thread(tree, end, after);
+            end = last;
+            after = tree->thread[last];
+        }
+        tree->parent[v] = child;
+        tree->size[v] = total - child_size;
+        child = v, child_last = last, child_size = size, before = next_before;
+    }
+    tree->size[low] = total;
+    for (int32_t v = top; v != low; v = tree->parent[v])
+        tree->sentinel[v] = end;
+    tree->sentinel[low] = end;
+}
+
+static void attach(pwlnet_tree *tree, int32_t low, int32_t anchor, int32_t join)
+{
+    int32_t last = tree->sentinel[low], size = tree->size[low];
+    tree->parent[low] = anchor;
+    link_thread(tree, last, tree->thread[anchor]);
+    link_thread(tree, anchor, low);
+    for (int32_t v = anchor; v >= 0 && tree->sentinel[v] == anchor; v = tree->parent[v])
+        tree->sentinel[v] = last;
+    for (int32_t v = anchor; v != join; v = tree->parent[v])
+        tree->size[v] += size;
+}
+
+void pwlnet_tree_move(pwlnet_tree *tree, int32_t top, int32_t low, int32_t anchor, int32_t join)
+{
+    detach(tree, top, join);
+    reroot(tree, top, low);
+    attach(tree, low, anchor, join);
+}
+
+int pwlnet_tree_is_sound(const pwlnet_tree *tree)
+{
+    int32_t v = tree->root;
+    for (int32_t k = 1; k <= tree->nodes; k++, v = tree->thread[v]) {
+        int32_t size = 1, last = v;
+        for (; tree->parent[tree->thread[last]] == v && size <= tree->nodes; ) {
+            size += tree->size[tree->thread[last]];
+            last = tree->sentinel[tree->thread[last]];
+        }
+        if (size != tree->size[v] || last != tree->sentinel[v] || tree->reverse_thread[tree->thread[v]] != v
+            || (tree->thread[v] == tree->root) != (k == tree->nodes))
+            return 0;
+    }
+    return tree->size[tree->root] == tree->nodes;
+}

@@ -1,0 +1,109 @@
+/* The starting tree near a given flow and potentials, for crossover and warm starts. */
+#include <math.h>
+#include <string.h>
+
+#include "simplex/start.h"
+#include "graph/union_find.h"
+
+/* The mean flow is that of the arcs in use, which carry this share of the mean over all arcs. */
+static const double IN_USE = 0.3;
+/* A flow further than this much of the mean flow from a breakpoint is never moved onto it. */
+static const double SNAP_LIMIT = 1e-2;
+enum { EXPONENTS = 2048 };
+
+/* A flow and potentials to start from. */
+typedef struct {
+    pwlnet_simplex *simplex;
+    const double *flow, *potential;
+    uint16_t *rank;
+    double mean_flow, mean_slope;
+} guess;
+
+static void take_means(guess *near)
+{
+    const pwlnet_model *model = near->simplex->model;
+    double flow = 0, cost = 0;
+    for (int32_t arc = 0; arc < model->arcs; arc++) {
+        flow += fabs(near->flow[arc]);
+        cost += fabs(near->flow[arc] * (near->potential[model->head[arc]] - near->potential[model->tail[arc]]));
+    }
+    double least = IN_USE * flow / (model->arcs ? model->arcs : 1);
+    int32_t used = 0;
+    for (int32_t arc = 0; arc < model->arcs; arc++)
+        used += fabs(near->flow[arc]) > least;
+    near->mean_slope = used ? cost / flow : 0, near->mean_flow = used ? flow / used : 0;
+}
+
+/* Rests each arc on its nearest breakpoint if the flow is nearer to that than the tension is to the
+ * slope, each measured by its mean. The others get the exponent of their distance as a rank. */
+static void classify(void *context, int part, int32_t first, int32_t stop)
+{
+    const guess near = *(const guess *)context;
+    const pwlnet_model *model = near.simplex->model;
+    (void)part;
+    for (int32_t arc = first; arc < stop; arc++) {
+        const pwlnet_curve *curve = &model->curve[arc];
+        double at = pwlnet_curve_nearest(curve, near.flow[arc]);
+        int32_t k = pwlnet_curve_locate(curve, at);
+        double start = pwlnet_curve_start(curve, k), end = curve->ends[k];
+        double reduced = curve->slopes[k] - (near.potential[model->head[arc]] - near.potential[model->tail[arc]]);
+        int low = at - start <= end - at;
+        double distance = low ? at - start : end - at, slack = low ? reduced : -reduced;
+        int snaps = distance == 0
+                    || (distance * near.mean_slope < slack * near.mean_flow && distance < SNAP_LIMIT * near.mean_flow);
+        uint64_t bits;
+        memcpy(&bits, &distance, sizeof bits);
+        near.rank[arc] = snaps ? PWLNET_OFF_FOREST : (uint16_t)(bits >> 52 | 1);
+        pwlnet_start_set_nonbasic(near.simplex, arc, !snaps ? at : low ? start : end);
+    }
+}
+
+/* Kruskal's algorithm by falling rank. Arcs left out lose their rank, and the leader of the largest
+ * part is the one source. */
+static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *source, pwlnet_arena *scratch)
+{
+    int32_t *first = PWLNET_ZEROS(scratch, int32_t, EXPONENTS + 1);
+    int32_t *sorted = PWLNET_TAKE(scratch, int32_t, simplex->arcs);
+    int32_t *part = simplex->spare, largest = 0;
+    if (scratch->failed)
+        return;
+    for (int32_t arc = 0; arc < simplex->arcs; arc++)
+        first[rank[arc]]++;
+    for (int32_t k = 0; k < EXPONENTS; k++)
+        first[k + 1] += first[k];
+    for (int32_t arc = 0; arc < simplex->arcs; arc++)
+        sorted[--first[rank[arc]]] = arc;
+    memset(part, -1, sizeof *part * (size_t)simplex->nodes);
+    for (int32_t k = simplex->arcs - 1; k >= first[PWLNET_OFF_FOREST + 1]; k--)
+        if (!pwlnet_unite(part, simplex->model->tail[sorted[k]], simplex->model->head[sorted[k]]))
+            rank[sorted[k]] = PWLNET_OFF_FOREST;
+    for (int32_t v = 0; v < simplex->nodes; v++)
+        largest = part[v] < part[largest] ? v : largest;
+    source[largest] = 1;
+}
+
+void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential)
+{
+    pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
+    uint16_t *rank = PWLNET_TAKE(&scratch, uint16_t, simplex->arcs);
+    uint8_t *source = PWLNET_ZEROS(&scratch, uint8_t, simplex->nodes + 1);
+    pwlnet_simplex_need_adjacency(simplex);
+    if (pwlnet_start_can_go_on(simplex, &scratch)) {
+        pwlnet_start_reset(simplex);
+        guess near = {simplex, flow, potential, rank, 0, 0};
+        take_means(&near);
+        pwlnet_start_over_arcs(simplex, classify, &near);
+        choose_forest(simplex, rank, source, &scratch);
+        source[simplex->nodes] = 0;
+        pwlnet_start_span(simplex, potential, rank, source, &scratch);
+    }
+    pwlnet_arena_release(simplex->arena, &scratch);
+    if (!pwlnet_start_can_go_on(simplex, &scratch))
+        return;
+    pwlnet_simplex_load(simplex, PWLNET_ALLOW_INFEASIBLE);
+    pwlnet_simplex_set_costs(simplex, PWLNET_NO_PENALTY);
+    for (int32_t v = 0; v <= simplex->nodes; v++) /* separate trees keep their given levels */
+        if (simplex->link[v].arc < 0 && v != simplex->tree.root)
+            simplex->link[v].cost = -potential[simplex->label[v]];
+    pwlnet_simplex_refresh(simplex);
+}

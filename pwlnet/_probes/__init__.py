@@ -1,0 +1,1 @@
+"""Doors into the compiled internals, for tests. Wheels leave this package out."""
