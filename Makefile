@@ -4,10 +4,11 @@ TESTS ?= tests
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile
 COMPILED := $(shell find csrc pwlnet -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd')
+C_FILES := $(wildcard csrc/*/*.[ch] examples/linking/*/*.c tests/project/*.c)
 SANITIZED := $(CURDIR)/build/sanitize
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=undefined
 
-.PHONY: demo test differential lint sanitize fuzz clean
+.PHONY: demo test differential format lint sanitize fuzz clean
 
 demo: .venv/pwlnet.stamp
 	$(BIN)/python examples/first_network.py
@@ -18,10 +19,15 @@ test: .venv/pwlnet.stamp .venv/group-test.stamp
 differential: .venv/pwlnet.stamp .venv/group-test.stamp
 	$(BIN)/python tests/differential.py --count 1000 --giants
 
+format: .venv/group-lint.stamp
+	$(BIN)/clang-format -i $(C_FILES)
+
 lint: .venv/group-test.stamp .venv/group-lint.stamp
 	$(BIN)/ruff check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/cython-lint pwlnet examples
 	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
+	for file in csrc/*/*.c; do $(CC) -O1 -Wall -Wextra -Werror -fopenmp -Icsrc -Icsrc/include -S $$file -o - >/dev/null || exit; done
 
 # Needs GCC. Python itself is not instrumented, so the runtime is preloaded and its leak report is off.
 sanitize: .venv/pwlnet.stamp .venv/group-test.stamp

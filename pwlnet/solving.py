@@ -64,7 +64,7 @@ def solve(
     primal_limit: float = -math.inf,
     dual_limit: float = math.inf,
 ) -> Solution:
-    """Find the cheapest flow, or a proof that there is none. docs/api.md explains the options."""
+    """Find the cheapest flow, or a proof that there is none. docs/reference/api.md explains the options."""
     if not isinstance(network, Network):
         raise TypeError(f"solve takes a Network, not {type(network).__name__}")
 

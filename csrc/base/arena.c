@@ -23,7 +23,8 @@ void pwlnet_ask_for_huge_pages(char *block, size_t bytes)
         madvise(block + skip, bytes - skip, MADV_HUGEPAGE);
     }
 #else
-    (void)block, (void)bytes;
+    (void)block;
+    (void)bytes;
 #endif
 }
 
@@ -42,11 +43,13 @@ static char *cut_from_slab(pwlnet_arena *arena, size_t bytes)
 {
     bytes += 3 * ALIGNMENT - bytes % ALIGNMENT; /* arrays of one size then start in different cache sets */
     if (bytes > arena->spare_bytes) {
-        if (!(arena->spare = add_block(arena, SLAB, HUGE_PAGE)))
+        arena->spare = add_block(arena, SLAB, HUGE_PAGE);
+        if (!arena->spare)
             return NULL;
         arena->spare_bytes = SLAB;
     }
-    arena->spare += bytes, arena->spare_bytes -= bytes;
+    arena->spare += bytes;
+    arena->spare_bytes -= bytes;
     return arena->spare - bytes;
 }
 

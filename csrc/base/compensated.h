@@ -1,18 +1,22 @@
-/* Sums that keep their rounding error, by Knuth's two-sum: the value is high + low. */
+/* Compensated sums, which keep their rounding error by Knuth's two-sum: the value is high + low. */
 #ifndef PWLNET_COMPENSATED_H
 #define PWLNET_COMPENSATED_H
 
 typedef struct {
     double high, low;
-} pwlnet_wide;
+} pwlnet_compensated;
 
-static inline void pwlnet_wide_add(pwlnet_wide *sum, double term)
+static inline void pwlnet_compensated_add(pwlnet_compensated *sum, double term)
 {
-    double high = sum->high + term, taken = high - sum->high;
+    double high = sum->high + term;
+    double taken = high - sum->high;
     sum->low += (sum->high - (high - taken)) + (term - taken);
     sum->high = high;
 }
 
-static inline double pwlnet_wide_value(pwlnet_wide sum) { return sum.high + sum.low; }
+static inline double pwlnet_compensated_value(pwlnet_compensated sum)
+{
+    return sum.high + sum.low;
+}
 
 #endif

@@ -20,7 +20,8 @@ static inline void pwlnet_heap_sink(pwlnet_heap *heap, int64_t at, pwlnet_heap_e
         const pwlnet_heap_entry *child = heap->entry + first;
         int64_t least = first;
         if (first + 4 <= heap->size) { /* a knockout in arithmetic, which no branch could predict */
-            int left = child[1].key < child[0].key, right = 2 + (child[3].key < child[2].key);
+            int left = child[1].key < child[0].key;
+            int right = 2 + (child[3].key < child[2].key);
             least += left + (right - left) * (child[right].key < child[left].key);
         } else {
             for (int64_t other = first + 1; other < heap->size; other++)

@@ -9,7 +9,8 @@
 #endif
 
 static const double HEARTBEAT_SECONDS = 0.1;
-static const double CROWDED_SHARE = 0.8, CROWDED_GRACE = 0.005; /* of the time passed, and in seconds */
+static const double CROWDED_SHARE = 0.8;   /* of the time passed */
+static const double CROWDED_GRACE = 0.005; /* seconds */
 
 static double now(void)
 {
@@ -54,17 +55,27 @@ void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options
     memset(monitor, 0, sizeof *monitor);
     monitor->options = options;
     monitor->halt = PWLNET_RUNNING;
-    monitor->started = now(), monitor->busy_before = busy_seconds();
-    row->primal_objective = row->dual_objective = row->gap = NAN;
-    row->primal_infeasibility = row->dual_infeasibility = row->primal_step = row->dual_step = NAN;
+    monitor->started = now();
+    monitor->busy_before = busy_seconds();
+    row->primal_objective = NAN;
+    row->dual_objective = NAN;
+    row->gap = NAN;
+    row->primal_infeasibility = NAN;
+    row->dual_infeasibility = NAN;
+    row->primal_step = NAN;
+    row->dual_step = NAN;
 }
 
-double pwlnet_monitor_seconds(const pwlnet_monitor *monitor) { return now() - monitor->started; }
+double pwlnet_monitor_seconds(const pwlnet_monitor *monitor)
+{
+    return now() - monitor->started;
+}
 
 static int report(pwlnet_monitor *monitor, pwlnet_event event, double patience)
 {
     const pwlnet_options *options = monitor->options;
-    double seconds = monitor->progress.seconds = pwlnet_monitor_seconds(monitor);
+    double seconds = pwlnet_monitor_seconds(monitor);
+    monitor->progress.seconds = seconds;
     monitor->progress.event = event;
     if (monitor->halt == PWLNET_RUNNING && options->callback && seconds - monitor->last_call >= patience) {
         monitor->last_call = seconds;

@@ -13,8 +13,8 @@ typedef struct {
     pwlnet_progress progress; /* the solvers keep its counters and figures up to date */
     pwlnet_progress *history; /* [history_room] */
     int32_t history_size, history_room;
-    int32_t halt;             /* one of those two, or the pwlnet_status of the limit that ends the solve */
-    int64_t unpolled_work;    /* see pwlnet_monitor_spend */
+    int32_t halt;          /* one of those two, or the pwlnet_status of the limit that ends the solve */
+    int64_t unpolled_work; /* see pwlnet_monitor_spend */
     double started, last_call, busy_before;
 } pwlnet_monitor;
 

@@ -10,8 +10,14 @@
 static pthread_once_t watching = PTHREAD_ONCE_INIT;
 static int forked;
 
-static void note_fork(void) { forked = 1; }
-static void watch_forks(void) { pthread_atfork(NULL, NULL, note_fork); }
+static void note_fork(void)
+{
+    forked = 1;
+}
+static void watch_forks(void)
+{
+    pthread_atfork(NULL, NULL, note_fork);
+}
 
 static int threads_survive(void)
 {
@@ -19,7 +25,10 @@ static int threads_survive(void)
     return !forked;
 }
 #elif defined(_OPENMP)
-static int threads_survive(void) { return 1; }
+static int threads_survive(void)
+{
+    return 1;
+}
 #endif
 
 void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void *context)

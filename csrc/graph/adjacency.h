@@ -14,7 +14,10 @@ typedef struct {
     pwlnet_neighbour *neighbour; /* [2 arcs] node v owns first[v] .. first[v+1] - 1 */
 } pwlnet_adjacency;
 
-static inline int32_t pwlnet_arc_of(int32_t signed_arc) { return signed_arc < 0 ? ~signed_arc : signed_arc; }
+static inline int32_t pwlnet_arc_of(int32_t signed_arc)
+{
+    return signed_arc < 0 ? ~signed_arc : signed_arc;
+}
 
 /* The caller checks arena->failed. */
 void pwlnet_adjacency_build(pwlnet_adjacency *adjacency, pwlnet_arena *arena, int32_t nodes, int32_t arcs,

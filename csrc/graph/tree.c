@@ -24,7 +24,8 @@ void pwlnet_tree_thread(pwlnet_tree *tree, const int32_t *order)
         tree->sentinel[v] = v;
     }
     for (int32_t k = tree->nodes - 1; k > 0; k--) { /* children first: append each finished subtree */
-        int32_t v = order[k], parent = tree->parent[v];
+        int32_t v = order[k];
+        int32_t parent = tree->parent[v];
         link_thread(tree, tree->sentinel[parent], v);
         tree->sentinel[parent] = tree->sentinel[v];
         tree->size[parent] += tree->size[v];
@@ -35,26 +36,39 @@ void pwlnet_tree_thread(pwlnet_tree *tree, const int32_t *order)
 
 void pwlnet_tree_number(pwlnet_tree *tree, const int32_t *order, int32_t *number)
 {
-    int32_t *size = tree->size, *largest = tree->sentinel, *next = tree->thread; /* largest: of a child's size */
-    for (int32_t v = 0; v < tree->nodes; v++)
-        size[v] = 1, largest[v] = 0;
-    for (int32_t k = tree->nodes - 1; k > 0; k--) {
-        int32_t v = order[k], parent = tree->parent[v];
-        size[parent] += size[v], largest[parent] = size[v] > largest[parent] ? size[v] : largest[parent];
+    int32_t *size = tree->size;
+    int32_t *largest = tree->sentinel; /* of a child's size */
+    int32_t *next = tree->thread;
+    for (int32_t v = 0; v < tree->nodes; v++) {
+        size[v] = 1;
+        largest[v] = 0;
     }
-    number[order[0]] = 0, next[order[0]] = 1 + largest[order[0]];
+    for (int32_t k = tree->nodes - 1; k > 0; k--) {
+        int32_t v = order[k];
+        int32_t parent = tree->parent[v];
+        size[parent] += size[v];
+        largest[parent] = size[v] > largest[parent] ? size[v] : largest[parent];
+    }
+    number[order[0]] = 0;
+    next[order[0]] = 1 + largest[order[0]];
     for (int32_t k = 1; k < tree->nodes; k++) {
-        int32_t v = order[k], parent = tree->parent[v], first = size[v] == largest[parent];
+        int32_t v = order[k];
+        int32_t parent = tree->parent[v];
+        int32_t first = size[v] == largest[parent];
         number[v] = first ? number[parent] + 1 : next[parent];
-        next[parent] += first ? 0 : size[v], largest[parent] *= !first;
+        next[parent] += first ? 0 : size[v];
+        largest[parent] *= !first;
         next[v] = number[v] + 1 + largest[v];
     }
 }
 
 void pwlnet_tree_thread_in_order(pwlnet_tree *tree)
 {
-    for (int32_t v = 0; v < tree->nodes; v++)
-        tree->size[v] = 1, tree->thread[v] = v + 1, tree->reverse_thread[v] = v - 1;
+    for (int32_t v = 0; v < tree->nodes; v++) {
+        tree->size[v] = 1;
+        tree->thread[v] = v + 1;
+        tree->reverse_thread[v] = v - 1;
+    }
     for (int32_t v = tree->nodes - 1; v >= 0; v--) {
         tree->sentinel[v] = v + tree->size[v] - 1;
         if (v > 0)
@@ -66,7 +80,9 @@ void pwlnet_tree_thread_in_order(pwlnet_tree *tree)
 
 static void detach(pwlnet_tree *tree, int32_t top, int32_t join)
 {
-    int32_t last = tree->sentinel[top], before = tree->reverse_thread[top], size = tree->size[top];
+    int32_t last = tree->sentinel[top];
+    int32_t before = tree->reverse_thread[top];
+    int32_t size = tree->size[top];
     link_thread(tree, before, tree->thread[last]);
     for (int32_t v = tree->parent[top]; v >= 0 && tree->sentinel[v] == last; v = tree->parent[v])
         tree->sentinel[v] = before;
@@ -78,11 +94,18 @@ static void detach(pwlnet_tree *tree, int32_t top, int32_t join)
  * the run before the child on the stem and the run after it. */
 static void reroot(pwlnet_tree *tree, int32_t top, int32_t low)
 {
-    int32_t total = tree->size[top], child = low, above = tree->parent[low];
-    int32_t child_last = tree->sentinel[low], child_size = tree->size[low];
-    int32_t before = tree->reverse_thread[low], after = tree->thread[child_last], end = child_last;
+    int32_t total = tree->size[top];
+    int32_t child = low;
+    int32_t above = tree->parent[low];
+    int32_t child_last = tree->sentinel[low];
+    int32_t child_size = tree->size[low];
+    int32_t before = tree->reverse_thread[low];
+    int32_t after = tree->thread[child_last];
+    int32_t end = child_last;
     while (child != top) {
-        int32_t v = above, last = tree->sentinel[v], size = tree->size[v];
+        int32_t v = above;
+        int32_t last = tree->sentinel[v];
+        int32_t size = tree->size[v];
         int32_t next_before = tree->reverse_thread[v];
         above = tree->parent[v];
         link_thread(tree, end, v);
@@ -94,7 +117,10 @@ static void reroot(pwlnet_tree *tree, int32_t top, int32_t low)
         }
         tree->parent[v] = child;
         tree->size[v] = total - child_size;
-        child = v, child_last = last, child_size = size, before = next_before;
+        child = v;
+        child_last = last;
+        child_size = size;
+        before = next_before;
     }
     tree->size[low] = total;
     for (int32_t v = top; v != low; v = tree->parent[v])
@@ -104,7 +130,8 @@ static void reroot(pwlnet_tree *tree, int32_t top, int32_t low)
 
 static void attach(pwlnet_tree *tree, int32_t low, int32_t anchor, int32_t join)
 {
-    int32_t last = tree->sentinel[low], size = tree->size[low];
+    int32_t last = tree->sentinel[low];
+    int32_t size = tree->size[low];
     tree->parent[low] = anchor;
     link_thread(tree, last, tree->thread[anchor]);
     link_thread(tree, anchor, low);
@@ -125,14 +152,16 @@ int pwlnet_tree_is_sound(const pwlnet_tree *tree)
 {
     int32_t v = tree->root;
     for (int32_t k = 1; k <= tree->nodes; k++, v = tree->thread[v]) {
-        int32_t size = 1, last = v;
-        for (; tree->parent[tree->thread[last]] == v && size <= tree->nodes; ) {
+        int32_t size = 1;
+        int32_t last = v;
+        for (; tree->parent[tree->thread[last]] == v && size <= tree->nodes;) {
             size += tree->size[tree->thread[last]];
             last = tree->sentinel[tree->thread[last]];
         }
         if (size != tree->size[v] || last != tree->sentinel[v] || tree->reverse_thread[tree->thread[v]] != v
-            || (tree->thread[v] == tree->root) != (k == tree->nodes))
+            || (tree->thread[v] == tree->root) != (k == tree->nodes)) {
             return 0;
+        }
     }
     return tree->size[tree->root] == tree->nodes;
 }

@@ -11,7 +11,8 @@ static inline int32_t pwlnet_find(int32_t *link, int32_t v)
         int32_t above = link[v];
         if (link[above] < 0)
             return above;
-        v = link[v] = link[above];
+        link[v] = link[above];
+        v = link[v];
     }
     return v;
 }
@@ -19,10 +20,12 @@ static inline int32_t pwlnet_find(int32_t *link, int32_t v)
 /* Returns whether the two were in different sets. */
 static inline int pwlnet_unite(int32_t *link, int32_t a, int32_t b)
 {
-    a = pwlnet_find(link, a), b = pwlnet_find(link, b);
+    a = pwlnet_find(link, a);
+    b = pwlnet_find(link, b);
     if (a == b)
         return 0;
-    int32_t large = link[a] <= link[b] ? a : b, small = a + b - large;
+    int32_t large = link[a] <= link[b] ? a : b;
+    int32_t small = a + b - large;
     link[large] += link[small];
     link[small] = large;
     return 1;

@@ -15,12 +15,7 @@
 #define PWLNET_MESSAGE_SIZE 256
 
 /* Why a call could not be carried out. How a solve ended is a pwlnet_status. */
-typedef enum {
-    PWLNET_OK = 0,
-    PWLNET_ERROR_NETWORK,
-    PWLNET_ERROR_OPTIONS,
-    PWLNET_ERROR_MEMORY
-} pwlnet_error;
+typedef enum { PWLNET_OK = 0, PWLNET_ERROR_NETWORK, PWLNET_ERROR_OPTIONS, PWLNET_ERROR_MEMORY } pwlnet_error;
 
 typedef enum {
     PWLNET_OPTIMAL = 0,
@@ -65,8 +60,8 @@ typedef enum {
 
 /* The objectives, gap and infeasibilities are those of the last iteration, NaN before the first. */
 typedef struct {
-    int32_t event;          /* a pwlnet_event */
-    int32_t preconditioner; /* a pwlnet_preconditioner */
+    int32_t event;                        /* a pwlnet_event */
+    int32_t preconditioner;               /* a pwlnet_preconditioner */
     int64_t iterations, cg_steps, pivots; /* totals so far */
     double seconds;
     double primal_objective, dual_objective;
@@ -78,16 +73,16 @@ typedef struct {
 typedef int (*pwlnet_callback)(const pwlnet_progress *progress, void *data);
 
 typedef struct {
-    size_t size;            /* sizeof(pwlnet_options), as the caller was compiled */
-    int32_t method;         /* a pwlnet_method */
-    int32_t preconditioner; /* a pwlnet_preconditioner */
-    int32_t crossover;      /* nonzero: finish an interior point to an exact vertex */
-    int32_t threads;        /* 0: as many as OpenMP offers */
-    int32_t portable;       /* nonzero: leave the AVX2 kernels unused */
-    uint64_t seed;          /* of the approximate Cholesky factorisation */
-    double tol;             /* relative gap and infeasibility at which to stop without crossover */
-    int64_t max_iterations; /* iterations, or pivots if the simplex runs alone; negative: default */
-    double time_limit;      /* seconds; inf for none */
+    size_t size;                              /* sizeof(pwlnet_options), as the caller was compiled */
+    int32_t method;                           /* a pwlnet_method */
+    int32_t preconditioner;                   /* a pwlnet_preconditioner */
+    int32_t crossover;                        /* nonzero: finish an interior point to an exact vertex */
+    int32_t threads;                          /* 0: as many as OpenMP offers */
+    int32_t portable;                         /* nonzero: leave the AVX2 kernels unused */
+    uint64_t seed;                            /* of the approximate Cholesky factorisation */
+    double tol;                               /* relative gap and infeasibility at which to stop without crossover */
+    int64_t max_iterations;                   /* iterations, or pivots if the simplex runs alone; negative: default */
+    double time_limit;                        /* seconds; inf for none */
     double primal_limit, dual_limit;          /* -inf and inf for none */
     const double *warm_flow, *warm_potential; /* [arcs] and [nodes], or both NULL */
     pwlnet_callback callback;                 /* or NULL */

@@ -40,7 +40,8 @@ static inline PyStatus pwlnet_start_python(const char *python)
     if (PyStatus_Exception(status))
         return status;
     PyConfig_InitPythonConfig(&config);
-    config.install_signal_handlers = config.configure_c_stdio = 0;
+    config.install_signal_handlers = 0;
+    config.configure_c_stdio = 0;
     status = PyConfig_SetBytesString(&config, &config.program_name, python);
     if (!PyStatus_Exception(status))
         status = Py_InitializeFromConfig(&config);

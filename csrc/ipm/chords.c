@@ -12,7 +12,8 @@ enum {
     PAGE_BITS = 8           /* that stream need only be in order from one run of 2^this nodes to the next */
 };
 /* The start keeps this far from a bound, in flow units, and from the slope of an endless interval, in slope units. */
-static const double FLOW_MARGIN = 0.6, TENSION_MARGIN = 0.7;
+static const double FLOW_MARGIN = 0.6;
+static const double TENSION_MARGIN = 0.7;
 static const double FIRST_MU = 0.4;
 static const double LEAST_LOAD = 0.1;
 
@@ -37,7 +38,8 @@ static void order_arcs(pwlnet_chords *chords, pwlnet_arena *arena)
     if (model->nodes <= CACHED_NODES) {
         for (int32_t j = 0; j < model->arcs; j++)
             chords->origin[j] = j;
-        chords->tail = model->tail, chords->head = model->head;
+        chords->tail = model->tail;
+        chords->head = model->head;
         return;
     }
     int64_t bands = (model->nodes >> BAND_BITS) + 1;
@@ -45,8 +47,9 @@ static void order_arcs(pwlnet_chords *chords, pwlnet_arena *arena)
     while (bands * (model->nodes >> bits) > model->arcs)
         bits++;
     int64_t runs = (model->nodes >> bits) + 1;
-    int32_t *next = PWLNET_ZEROS(arena, int32_t, bands * runs + 1);
-    chords->tail = PWLNET_TAKE(arena, int32_t, model->arcs), chords->head = PWLNET_TAKE(arena, int32_t, model->arcs);
+    int32_t *next = PWLNET_ZEROS(arena, int32_t, bands *runs + 1);
+    chords->tail = PWLNET_TAKE(arena, int32_t, model->arcs);
+    chords->head = PWLNET_TAKE(arena, int32_t, model->arcs);
     if (arena->failed)
         return;
     for (int32_t j = 0; j < model->arcs; j++)
@@ -55,8 +58,10 @@ static void order_arcs(pwlnet_chords *chords, pwlnet_arena *arena)
         next[tile + 1] += next[tile];
     for (int32_t j = 0; j < model->arcs; j++)
         chords->origin[next[tile_of(model, j, bits, runs)]++] = j;
-    for (int32_t j = 0; j < model->arcs; j++)
-        chords->tail[j] = model->tail[chords->origin[j]], chords->head[j] = model->head[chords->origin[j]];
+    for (int32_t j = 0; j < model->arcs; j++) {
+        chords->tail[j] = model->tail[chords->origin[j]];
+        chords->head[j] = model->head[chords->origin[j]];
+    }
 }
 
 static double nearest_zero(double low, double high, double margin)
@@ -68,41 +73,49 @@ static double nearest_zero(double low, double high, double margin)
 /* Writes the curve and its guards, from knot[-1] to knot[count]. */
 static void lay_out(pwlnet_knot *knot, const pwlnet_curve *curve, const pwlnet_units *units)
 {
-    double per_flow = 1 / units->flow, per_slope = 1 / units->slope, most = PWLNET_BEYOND / 2;
+    double per_flow = 1 / units->flow;
+    double per_slope = 1 / units->slope;
+    double most = PWLNET_BEYOND / 2;
     knot[-1] = (pwlnet_knot){-PWLNET_BEYOND, pwlnet_clip(curve->lower * per_flow, -PWLNET_BEYOND, PWLNET_BEYOND)};
-    for (int32_t k = 0; k < curve->count; k++)
+    for (int32_t k = 0; k < curve->count; k++) {
         knot[k] = (pwlnet_knot){pwlnet_clip(curve->slopes[k] * per_slope, -most, most),
                                 pwlnet_clip(curve->ends[k] * per_flow, -PWLNET_BEYOND, PWLNET_BEYOND)};
+    }
     knot[curve->count] = (pwlnet_knot){PWLNET_BEYOND, 2 * PWLNET_BEYOND};
 }
 
-static pwlnet_spot first_spot(const pwlnet_knot *first, const pwlnet_knot *last, double load)
+static pwlnet_arc_point first_point(const pwlnet_knot *first, const pwlnet_knot *last, double load)
 {
     double least = first[-1].end > -PWLNET_BEYOND ? -PWLNET_BEYOND : first->slope;
     double most = last->end < PWLNET_BEYOND ? PWLNET_BEYOND : last->slope;
-    pwlnet_spot spot = {nearest_zero(first[-1].end, last->end, load * FLOW_MARGIN),
-                        nearest_zero(least, most, TENSION_MARGIN), first, first};
-    while (spot.by_flow->end < spot.flow)
-        spot.by_flow++;
-    while (spot.by_tension->slope < spot.tension)
-        spot.by_tension++;
-    return spot;
+    pwlnet_arc_point point = {nearest_zero(first[-1].end, last->end, load * FLOW_MARGIN),
+                              nearest_zero(least, most, TENSION_MARGIN), first, first};
+    while (point.by_flow->end < point.flow)
+        point.by_flow++;
+    while (point.by_tension->slope < point.tension)
+        point.by_tension++;
+    return point;
 }
 
-static void start_arc(const pwlnet_chords *chords, int32_t j, pwlnet_spot spot)
+static void start_arc(const pwlnet_chords *chords, int32_t j, pwlnet_arc_point point)
 {
-    pwlnet_chords_place_flow(chords, (uint32_t)j, &spot), pwlnet_chords_place_tension(chords, (uint32_t)j, &spot);
-    chords->aimed_flow[j] = spot.flow, chords->bounds[j / PWLNET_LANES].aimed_tension[j % PWLNET_LANES] = 0;
+    pwlnet_chords_place_flow(chords, (uint32_t)j, &point);
+    pwlnet_chords_place_tension(chords, (uint32_t)j, &point);
+    chords->aimed_flow[j] = point.flow;
+    chords->bounds[j / PWLNET_LANES].aimed_tension[j % PWLNET_LANES] = 0;
 }
 
 /* An idle arc sits in the middle of a free interval, where it stays and adds to no total. */
 static void pad(pwlnet_chords *chords, int32_t padded)
 {
     pwlnet_knot *knot = chords->knots + 1;
-    knot[-1] = (pwlnet_knot){-PWLNET_BEYOND, -1}, knot[0] = (pwlnet_knot){0, 1};
+    knot[-1] = (pwlnet_knot){-PWLNET_BEYOND, -1};
+    knot[0] = (pwlnet_knot){0, 1};
     knot[1] = (pwlnet_knot){PWLNET_BEYOND, 2 * PWLNET_BEYOND};
-    for (int32_t j = chords->model->arcs; j < padded; j++)
-        start_arc(chords, j, (pwlnet_spot){0, 0, knot, knot + 1}), chords->weight[j] = 1;
+    for (int32_t j = chords->model->arcs; j < padded; j++) {
+        start_arc(chords, j, (pwlnet_arc_point){0, 0, knot, knot + 1});
+        chords->weight[j] = 1;
+    }
 }
 
 static void start_part(void *context, int part)
@@ -110,25 +123,29 @@ static void start_part(void *context, int part)
     pwlnet_chords *chords = context;
     const pwlnet_curve *curves = chords->model->curve;
     pwlnet_knot *knot = chords->knots + chords->first_knot[part] + 1;
-    double cost = 0, load = chords->mu / FIRST_MU;
-    int32_t first = pwlnet_chords_first_arc(chords, part), stop = pwlnet_chords_first_arc(chords, part + 1);
+    double cost = 0;
+    double load = chords->mu / FIRST_MU;
+    int32_t first = pwlnet_chords_first_arc(chords, part);
+    int32_t stop = pwlnet_chords_first_arc(chords, part + 1);
     for (int32_t j = first; j < stop; j++) {
         const pwlnet_curve *curve = &curves[chords->origin[j]];
         if (stop - j > AHEAD) {
             const pwlnet_curve *soon = &curves[chords->origin[j + AHEAD / 2]];
-            PREFETCH(&curves[chords->origin[j + AHEAD]]), PREFETCH(soon->slopes), PREFETCH(soon->ends);
+            PREFETCH(&curves[chords->origin[j + AHEAD]]);
+            PREFETCH(soon->slopes);
+            PREFETCH(soon->ends);
         }
         lay_out(knot, curve, &chords->units);
-        pwlnet_spot spot = first_spot(knot, knot + curve->count - 1, load);
-        start_arc(chords, j, spot);
-        cost += pwlnet_curve_cost(curve, spot.flow * chords->units.flow);
+        pwlnet_arc_point point = first_point(knot, knot + curve->count - 1, load);
+        start_arc(chords, j, point);
+        cost += pwlnet_curve_cost(curve, point.flow * chords->units.flow);
         knot += curve->count + 2;
     }
     chords->part_totals[part].cost = cost / chords->units.flow / chords->units.slope;
 }
 
-void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int threads,
-                        pwlnet_monitor *monitor, pwlnet_arena *arena)
+void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int threads, pwlnet_monitor *monitor,
+                        pwlnet_arena *arena)
 {
     memset(chords, 0, sizeof *chords);
     chords->model = model;
@@ -139,7 +156,7 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
     int32_t padded = (model->arcs + PWLNET_LANES - 1) / PWLNET_LANES * PWLNET_LANES;
     chords->bounds = PWLNET_TAKE(arena, pwlnet_bounds, padded / PWLNET_LANES);
     chords->corners = PWLNET_TAKE(arena, pwlnet_corners, padded / PWLNET_LANES);
-    chords->bookmark = PWLNET_TAKE(arena, pwlnet_bookmark, padded);
+    chords->knot_index = PWLNET_TAKE(arena, pwlnet_knot_index, padded);
     chords->flow = PWLNET_TAKE(arena, double, padded);
     chords->aimed_flow = PWLNET_TAKE(arena, double, padded);
     chords->weight = PWLNET_TAKE(arena, double, padded);

@@ -1,10 +1,10 @@
 /* The chord method's state: one flow and one tension an arc, however many intervals it has.
- * All of it is in scaled units. docs/chord-method.md derives the formulas. */
+ * All of it is in scaled units. docs/internals/chord-method.md derives the formulas. */
 #ifndef PWLNET_CHORDS_H
 #define PWLNET_CHORDS_H
 
-#include "ipm/kernel.h"
 #include "base/monitor.h"
+#include "ipm/kernel.h"
 #include "ipm/units.h"
 
 enum {
@@ -22,15 +22,15 @@ typedef struct {
     double slope, end;
 } pwlnet_knot;
 
-/* Where an arc stands beside its curve. */
+/* An arc's flow and tension, as a point beside its staircase. */
 typedef struct {
     double flow;                   /* within the bounds */
     double tension;                /* its own; it differs from the potentials' after being held back */
     const pwlnet_knot *by_flow;    /* by_flow[-1].end <= flow <= by_flow->end */
     const pwlnet_knot *by_tension; /* by_tension[-1].slope <= tension <= by_tension->slope */
-} pwlnet_spot;
+} pwlnet_arc_point;
 
-/* The spots of a block of PWLNET_LANES arcs, with copies of all that is near them, so that only an arc that
+/* The points of a block of PWLNET_LANES arcs, with copies of all that is near them, so that only an arc that
  * passes something has to visit its knots. A step is measured against the first half alone. */
 typedef struct {
     lanes aimed_tension; /* the potentials' */
@@ -46,7 +46,7 @@ typedef struct {
 
 typedef struct {
     uint32_t by_flow, by_tension; /* places among the knots */
-} pwlnet_bookmark;
+} pwlnet_knot_index;
 
 /* What passing breakpoints adds to the gap. Bin b holds those passed between the step lengths
  * (b / BINS)^2 and ((b + 1) / BINS)^2, which cost rate * step - credit from there on. */
@@ -56,7 +56,7 @@ typedef struct {
 
 /* What an advance adds up, and the largest values that it meets. */
 typedef struct {
-    double gap;             /* the areas between each arc's spot and its curve */
+    double gap;             /* the areas between each arc's point and its curve */
     double cost, magnitude; /* the objective, and the sum of |flow * slope| */
     double undecided;       /* arcs that are plainly neither on a breakpoint nor on a slope */
     double sloped;          /* arcs that are plainly on a slope */
@@ -75,16 +75,16 @@ typedef struct {
     /* Idle arcs pad the next six to whole blocks. */
     pwlnet_bounds *bounds;
     pwlnet_corners *corners;
-    pwlnet_bookmark *bookmark;
+    pwlnet_knot_index *knot_index;
     double *flow;
     /* The chord: an arc's flow would be aimed_flow + weight * (change of the potentials' tension). */
     double *aimed_flow, *weight;
     double *potential, *step; /* [nodes] */
 
-    double mu;          /* the gap an arc aimed at */
-    double most_gap;    /* an arc is held back from a breakpoint if passing it would add more */
+    double mu;       /* the gap an arc aimed at */
+    double most_gap; /* an arc is held back from a breakpoint if passing it would add more */
     double most_weight;
-    double far;         /* an interval counts as no wider than this */
+    double far; /* an interval counts as no wider than this */
     double primal_step, dual_step;
 
     pwlnet_overshoot primal_overshoot[PWLNET_CHORD_PARTS], dual_overshoot[PWLNET_CHORD_PARTS];
@@ -93,8 +93,8 @@ typedef struct {
 
 /* chords.c. Init scales the model, puts each arc near zero flow and sets mu.
  * The caller checks arena->failed and the monitor. */
-void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int threads,
-                        pwlnet_monitor *monitor, pwlnet_arena *arena);
+void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int threads, pwlnet_monitor *monitor,
+                        pwlnet_arena *arena);
 /* The flow and the potentials, in the model's units. */
 void pwlnet_chords_export(const pwlnet_chords *chords, double *flow, double *potential);
 
@@ -112,31 +112,39 @@ static inline int32_t pwlnet_chords_first_arc(const pwlnet_chords *chords, int p
     return arc < chords->model->arcs ? (int32_t)arc : chords->model->arcs;
 }
 
-KERNEL pwlnet_spot pwlnet_chords_spot(const pwlnet_chords *chords, uint32_t j)
+KERNEL pwlnet_arc_point pwlnet_chords_point(const pwlnet_chords *chords, uint32_t j)
 {
-    return (pwlnet_spot){chords->flow[j], chords->corners[j / PWLNET_LANES].tension[j % PWLNET_LANES],
-                         chords->knots + chords->bookmark[j].by_flow, chords->knots + chords->bookmark[j].by_tension};
+    return (pwlnet_arc_point){chords->flow[j], chords->corners[j / PWLNET_LANES].tension[j % PWLNET_LANES],
+                              chords->knots + chords->knot_index[j].by_flow,
+                              chords->knots + chords->knot_index[j].by_tension};
 }
 
-KERNEL void pwlnet_chords_place_flow(const pwlnet_chords *chords, uint32_t j, const pwlnet_spot *spot)
+KERNEL void pwlnet_chords_place_flow(const pwlnet_chords *chords, uint32_t j, const pwlnet_arc_point *point)
 {
     pwlnet_bounds *bounds = &chords->bounds[j / PWLNET_LANES];
     pwlnet_corners *corners = &chords->corners[j / PWLNET_LANES];
-    const pwlnet_knot *k = spot->by_flow;
+    const pwlnet_knot *k = point->by_flow;
     uint32_t l = j % PWLNET_LANES;
-    chords->flow[j] = spot->flow, chords->bookmark[j].by_flow = (uint32_t)(k - chords->knots);
-    bounds->start[l] = k[-1].end, bounds->end[l] = k->end;
-    corners->slope_before[l] = k[-1].slope, corners->slope[l] = k->slope, corners->slope_after[l] = k[1].slope;
+    chords->flow[j] = point->flow;
+    chords->knot_index[j].by_flow = (uint32_t)(k - chords->knots);
+    bounds->start[l] = k[-1].end;
+    bounds->end[l] = k->end;
+    corners->slope_before[l] = k[-1].slope;
+    corners->slope[l] = k->slope;
+    corners->slope_after[l] = k[1].slope;
 }
 
-KERNEL void pwlnet_chords_place_tension(const pwlnet_chords *chords, uint32_t j, const pwlnet_spot *spot)
+KERNEL void pwlnet_chords_place_tension(const pwlnet_chords *chords, uint32_t j, const pwlnet_arc_point *point)
 {
     pwlnet_bounds *bounds = &chords->bounds[j / PWLNET_LANES];
     pwlnet_corners *corners = &chords->corners[j / PWLNET_LANES];
-    const pwlnet_knot *k = spot->by_tension;
+    const pwlnet_knot *k = point->by_tension;
     uint32_t l = j % PWLNET_LANES;
-    corners->tension[l] = spot->tension, chords->bookmark[j].by_tension = (uint32_t)(k - chords->knots);
-    bounds->below[l] = k[-1].slope, bounds->above[l] = k->slope, corners->breakpoint[l] = k[-1].end;
+    corners->tension[l] = point->tension;
+    chords->knot_index[j].by_tension = (uint32_t)(k - chords->knots);
+    bounds->below[l] = k[-1].slope;
+    bounds->above[l] = k->slope;
+    corners->breakpoint[l] = k[-1].end;
     corners->width_below[l] = k[-1].slope > -PWLNET_BEYOND ? k[-1].end - k[-2].end : PWLNET_BEYOND;
     corners->width_above[l] = k->end - k[-1].end;
 }
@@ -145,7 +153,8 @@ KERNEL void pwlnet_chords_place_tension(const pwlnet_chords *chords, uint32_t j,
 KERNEL void pwlnet_chords_tensions(const pwlnet_chords *chords, const double *potential, int32_t first, int count,
                                    double *restrict tension)
 {
-    const int32_t *tail = chords->tail + first, *head = chords->head + first;
+    const int32_t *tail = chords->tail + first;
+    const int32_t *head = chords->head + first;
     for (int k = 0; k < count; k++)
         tension[k] = potential[head[k]] - potential[tail[k]];
     for (int k = count; k % PWLNET_LANES; k++)
@@ -168,9 +177,11 @@ KERNEL void pwlnet_chords_fetch(const pwlnet_chords *chords, int32_t first, uint
 {
     for (; marked; marked &= marked - 1) {
         uint32_t j = (uint32_t)(first + LOWEST_BIT(marked));
-        const pwlnet_knot *knot = chords->knots + chords->bookmark[j].by_flow;
-        PREFETCH(knot - 1), PREFETCH(knot + 2);
-        PREFETCH(&chords->flow[j]), PREFETCH(chords->corners[j / PWLNET_LANES].tension);
+        const pwlnet_knot *knot = chords->knots + chords->knot_index[j].by_flow;
+        PREFETCH(knot - 1);
+        PREFETCH(knot + 2);
+        PREFETCH(&chords->flow[j]);
+        PREFETCH(chords->corners[j / PWLNET_LANES].tension);
     }
 }
 

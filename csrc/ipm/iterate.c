@@ -15,7 +15,8 @@ static const double FIRST_MU = 25;
 static int64_t form_blocks(pwlnet_iterate *point, pwlnet_arena *arena, pwlnet_arena *scratch)
 {
     const pwlnet_model *model = point->model;
-    int32_t deepest = 0, depths = 0;
+    int32_t deepest = 0;
+    int32_t depths = 0;
     int64_t rows = 0;
     for (int32_t j = 0; j < model->arcs; j++)
         deepest = model->curve[j].count > deepest ? model->curve[j].count : deepest;
@@ -28,15 +29,19 @@ static int64_t form_blocks(pwlnet_iterate *point, pwlnet_arena *arena, pwlnet_ar
         first[depth + 1] += first[depth];
     for (int32_t j = model->arcs - 1; j >= 0; j--) {
         int32_t arc = --first[model->curve[j].count];
-        point->origin[arc] = j, point->tail[arc] = model->tail[j], point->head[arc] = model->head[j];
+        point->origin[arc] = j;
+        point->tail[arc] = model->tail[j];
+        point->head[arc] = model->head[j];
     }
     point->block = PWLNET_TAKE(arena, pwlnet_block, model->arcs / PWLNET_LANES + depths);
-    for (int32_t depth = 1; depth <= deepest && point->block; depth++)
+    for (int32_t depth = 1; depth <= deepest && point->block; depth++) {
         for (int32_t arc = first[depth]; arc < first[depth + 1]; arc += PWLNET_LANES) {
-            int32_t left = first[depth + 1] - arc, arcs = left < PWLNET_LANES ? left : PWLNET_LANES;
+            int32_t left = first[depth + 1] - arc;
+            int32_t arcs = left < PWLNET_LANES ? left : PWLNET_LANES;
             point->block[point->blocks++] = (pwlnet_block){NULL, arc, arcs, depth};
             rows += depth;
         }
+    }
     return rows;
 }
 
@@ -44,18 +49,28 @@ static int64_t form_blocks(pwlnet_iterate *point, pwlnet_arena *arena, pwlnet_ar
  * its flow nearest 0. Returns how far from that flow it lies. */
 static double centre(const pwlnet_iterate *point, pwlnet_row *row, int lane, double from, double to, double slope)
 {
-    double mu = point->mu, reach = point->units.reach, rest = pwlnet_clip(0, from, to);
-    double width = pwlnet_clip(to - from, 0, REMOTE), pull = fabs(slope) * width;
+    double mu = point->mu;
+    double reach = point->units.reach;
+    double rest = pwlnet_clip(0, from, to);
+    double width = pwlnet_clip(to - from, 0, REMOTE);
+    double pull = fabs(slope) * width;
     double near = 2 * mu * width / (pull + 2 * mu + sqrt(pull * pull + 4 * mu * mu));
-    double x = slope > 0 ? near : width - near, s = slope > 0 ? width - near : near;
-    double before = from - rest, after = to - rest; /* an interval far from 0 would lose a small move in its ends */
+    double x = slope > 0 ? near : width - near;
+    double s = slope > 0 ? width - near : near;
+    /* An interval far from 0 would lose a small move in its ends. */
+    double before = from - rest;
+    double after = to - rest;
     double moved = slope > 0 ? before + near : after - near;
     if (width > 2 * reach && !(fabs(moved) <= reach)) {
         moved = pwlnet_clip(slope == 0 ? 0 : copysign(reach, moved), before + reach, after - reach);
         x = pwlnet_clip(moved - before, reach, REMOTE);
         s = pwlnet_clip(after - moved, reach, REMOTE);
     }
-    row->x[lane] = x, row->s[lane] = s, row->z[lane] = mu / x, row->w[lane] = mu / s, row->slope[lane] = slope;
+    row->x[lane] = x;
+    row->s[lane] = s;
+    row->z[lane] = mu / x;
+    row->w[lane] = mu / s;
+    row->slope[lane] = slope;
     return moved;
 }
 
@@ -68,15 +83,20 @@ static void fill_lane(pwlnet_iterate *point, const pwlnet_block *block, int lane
     }
     int32_t arc = block->first_arc + lane;
     const pwlnet_curve *curve = &point->model->curve[point->origin[arc]];
-    double per_flow = 1 / point->units.flow, per_slope = 1 / point->units.slope;
+    double per_flow = 1 / point->units.flow;
+    double per_slope = 1 / point->units.slope;
     double rest = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
-    double flow = rest * per_flow, cost = pwlnet_curve_cost(curve, rest) * per_flow * per_slope;
+    double flow = rest * per_flow;
+    double cost = pwlnet_curve_cost(curve, rest) * per_flow * per_slope;
     for (int32_t k = 0; k < block->depth; k++) {
-        double from = pwlnet_curve_start(curve, k) * per_flow, slope = curve->slopes[k] * per_slope;
+        double from = pwlnet_curve_start(curve, k) * per_flow;
+        double slope = curve->slopes[k] * per_slope;
         double moved = centre(point, &block->row[k], lane, from, curve->ends[k] * per_flow, slope);
-        flow += moved, cost += moved * slope;
+        flow += moved;
+        cost += moved * slope;
     }
-    point->flow[arc] = flow, point->cost[arc] = cost;
+    point->flow[arc] = flow;
+    point->cost[arc] = cost;
 }
 
 static void fill_part(void *context, int part)
@@ -92,8 +112,10 @@ void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int t
 {
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     memset(point, 0, sizeof *point);
-    point->model = model, point->nodes = model->nodes, point->arcs = model->arcs;
-    double **per_arc[] = {&point->flow, &point->cost, &point->tension, &point->weight, &point->drift,
+    point->model = model;
+    point->nodes = model->nodes;
+    point->arcs = model->arcs;
+    double **per_arc[] = {&point->flow,     &point->cost,      &point->tension,   &point->weight, &point->drift,
                           &point->centring, &point->curvature, &point->predicted, &point->change};
     for (size_t k = 0; k < sizeof per_arc / sizeof *per_arc; k++)
         *per_arc[k] = PWLNET_ZEROS(arena, double, model->arcs);

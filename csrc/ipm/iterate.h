@@ -1,5 +1,5 @@
 /* The interior point: flow and potentials, and four positive variables for each interval.
- * All of it is in scaled units. docs/interior-point.md derives the formulas. */
+ * All of it is in scaled units. docs/internals/interior-point.md derives the formulas. */
 #ifndef PWLNET_ITERATE_H
 #define PWLNET_ITERATE_H
 
@@ -24,11 +24,11 @@ typedef struct {
 
 /* What a sweep adds up, and the largest values that it meets. */
 typedef struct {
-    double complementarity;          /* x'z + s'w */
+    double complementarity;                    /* x'z + s'w */
     double primal_term, dual_term, cross_term; /* its change: dx'z + ds'w, x'dz + s'dw and dx'dz + ds'dw */
-    double objective, magnitude;     /* the sum of the arcs' costs, and of their magnitudes */
-    double primal_ratio, dual_ratio; /* the reciprocals of the longest steps that stay positive */
-    double dual_infeasibility;       /* relative to 1 + |slope| */
+    double objective, magnitude;               /* the sum of the arcs' costs, and of their magnitudes */
+    double primal_ratio, dual_ratio;           /* the reciprocals of the longest steps that stay positive */
+    double dual_infeasibility;                 /* relative to 1 + |slope| */
     double largest_flow;
 } pwlnet_totals;
 
@@ -44,12 +44,12 @@ typedef struct {
     int32_t nodes, arcs, blocks;
     int threads, vectorised;
     pwlnet_units units;
-    double pairs;                 /* of a variable and its dual */
-    pwlnet_block *block;          /* [blocks] */
+    double pairs;                   /* of a variable and its dual */
+    pwlnet_block *block;            /* [blocks] */
     int32_t part[PWLNET_PARTS + 1]; /* each thread's share begins at one of these blocks */
 
-    double *potential;              /* [nodes] */
-    int32_t *origin, *tail, *head;  /* [arcs] sorted by depth; origin is the arc of the model */
+    double *potential;             /* [nodes] */
+    int32_t *origin, *tail, *head; /* [arcs] sorted by depth; origin is the arc of the model */
 
     /* [arcs] An arc's Newton step is weight * change + drift + mu * centring + curvature. */
     double *flow, *cost, *tension;
@@ -61,7 +61,7 @@ typedef struct {
     double damping;      /* a proximal term that keeps each weight below its reciprocal */
     double next_damping; /* what a sweep that weighs uses, for the iteration after it */
     double primal_step, dual_step;
-    double mend;         /* the share by which a dual may change, apart from the step, to become feasible */
+    double dual_correction; /* the share by which a dual may change, apart from the step, to become feasible */
 
     pwlnet_sweep sweep;
     pwlnet_totals totals, part_totals[PWLNET_PARTS];

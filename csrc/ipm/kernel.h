@@ -26,16 +26,28 @@ typedef double lanes[PWLNET_LANES];
 #define EACH_LANE for (int l = 0; l < PWLNET_LANES; l++)
 #endif
 
-KERNEL double larger(double a, double b) { return a > b ? a : b; }
-KERNEL double lesser(double a, double b) { return a < b ? a : b; }
+KERNEL double larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+KERNEL double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
 
 /* Choices in bits, where plain ones would become branches. */
-KERNEL uint64_t bit_if(int condition, uint64_t bit) { return bit & (0 - (uint64_t)condition); }
+KERNEL uint64_t bit_if(int condition, uint64_t bit)
+{
+    return bit & (0 - (uint64_t)condition);
+}
 
 KERNEL double pick(int first, double a, double b)
 {
-    uint64_t of_a, of_b, mask = bit_if(first, UINT64_MAX);
-    memcpy(&of_a, &a, sizeof a), memcpy(&of_b, &b, sizeof b);
+    uint64_t of_a;
+    uint64_t of_b;
+    uint64_t mask = bit_if(first, UINT64_MAX);
+    memcpy(&of_a, &a, sizeof a);
+    memcpy(&of_b, &b, sizeof b);
     of_a = (of_a & mask) | (of_b & ~mask);
     memcpy(&a, &of_a, sizeof a);
     return a;

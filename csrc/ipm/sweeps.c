@@ -3,10 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "ipm/iterate.h"
 #include "base/parallel.h"
+#include "ipm/iterate.h"
 
-/* A dual residual below this, in slope units, may be the rounding of the potentials; mending it would
+/* A dual residual below this, in slope units, may be the rounding of the potentials; correcting it would
  * keep the duals from falling further. */
 static const double DUAL_ROUNDING = 1e-9;
 
@@ -14,7 +14,7 @@ static const double DUAL_ROUNDING = 1e-9;
 typedef struct {
     lanes complementarity, primal_term, dual_term, cross_term, objective, magnitude;
     lanes primal_ratio, dual_ratio, dual_infeasibility, largest_flow;
-} tally;
+} lane_totals;
 
 /* One interval's Newton system, and a direction in it (ds = -dx). */
 typedef struct {
@@ -26,7 +26,8 @@ KERNEL void fetch(double *restrict to, const double *restrict from, const pwlnet
     if (block->arcs == PWLNET_LANES)
         memcpy(to, from + block->first_arc, sizeof(lanes));
     else
-        EACH_LANE to[l] = l < block->arcs ? from[block->first_arc + l] : 0;
+        EACH_LANE
+            to[l] = l < block->arcs ? from[block->first_arc + l] : 0;
 }
 
 KERNEL void store(double *restrict to, const double *restrict from, const pwlnet_block *block)
@@ -36,7 +37,9 @@ KERNEL void store(double *restrict to, const double *restrict from, const pwlnet
 
 KERNEL newton linearise(const pwlnet_row *row, int l, double tension, double damping)
 {
-    double shared = 1 / (row->x[l] * row->s[l]), over_x = shared * row->s[l], over_s = shared * row->x[l];
+    double shared = 1 / (row->x[l] * row->s[l]);
+    double over_x = shared * row->s[l];
+    double over_s = shared * row->x[l];
     double weight = 1 / (row->z[l] * over_x + row->w[l] * over_s + damping);
     return (newton){over_x, over_s, weight, row->slope[l] - tension, 0, 0, 0};
 }
@@ -58,40 +61,59 @@ KERNEL newton aim_affine(newton at, const pwlnet_row *row, int l, double predict
     return at;
 }
 
-KERNEL void weigh(const pwlnet_iterate *point, const pwlnet_block *block, tally *restrict sum)
+KERNEL void weigh(const pwlnet_iterate *point, const pwlnet_block *block, lane_totals *restrict sum)
 {
-    lanes tension, flow, cost, weight = {0}, drift = {0};
-    double damping = point->next_damping, mend = point->mend;
-    fetch(tension, point->tension, block), fetch(flow, point->flow, block), fetch(cost, point->cost, block);
-    for (pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++)
+    lanes tension;
+    lanes flow;
+    lanes cost;
+    lanes weight = {0};
+    lanes drift = {0};
+    double damping = point->next_damping;
+    double dual_correction = point->dual_correction;
+    fetch(tension, point->tension, block);
+    fetch(flow, point->flow, block);
+    fetch(cost, point->cost, block);
+    for (pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++) {
         EACH_LANE {
             /* The larger dual absorbs the dual residual, as far as that changes it little. */
-            double z = row->z[l], w = row->w[l], residual = row->slope[l] - tension[l] - z + w;
-            double most = fabs(residual) > DUAL_ROUNDING ? mend * larger(z, w) : 0;
+            double z = row->z[l];
+            double w = row->w[l];
+            double residual = row->slope[l] - tension[l] - z + w;
+            double most = fabs(residual) > DUAL_ROUNDING ? dual_correction * larger(z, w) : 0;
             double taken = pwlnet_clip(residual, -most, most);
-            row->z[l] = z + (z > w ? taken : 0), row->w[l] = w - (z > w ? 0 : taken);
+            row->z[l] = z + (z > w ? taken : 0);
+            row->w[l] = w - (z > w ? 0 : taken);
             newton at = linearise(row, l, tension[l], damping);
             double miss = fabs(at.reduced - row->z[l] + row->w[l]) / (1 + fabs(row->slope[l]));
-            weight[l] += at.weight, drift[l] -= at.weight * at.reduced;
+            weight[l] += at.weight;
+            drift[l] -= at.weight * at.reduced;
             sum->complementarity[l] += row->x[l] * row->z[l] + row->s[l] * row->w[l];
             sum->dual_infeasibility[l] = larger(miss, sum->dual_infeasibility[l]);
         }
+    }
     EACH_LANE {
-        sum->objective[l] += cost[l], sum->magnitude[l] += fabs(cost[l]);
+        sum->objective[l] += cost[l];
+        sum->magnitude[l] += fabs(cost[l]);
         sum->largest_flow[l] = larger(fabs(flow[l]), sum->largest_flow[l]);
     }
-    store(point->weight, weight, block), store(point->drift, drift, block);
+    store(point->weight, weight, block);
+    store(point->drift, drift, block);
 }
 
-KERNEL void predict(const pwlnet_iterate *point, const pwlnet_block *block, tally *restrict sum)
+KERNEL void predict(const pwlnet_iterate *point, const pwlnet_block *block, lane_totals *restrict sum)
 {
-    lanes tension, predicted, centring = {0}, curvature = {0};
+    lanes tension;
+    lanes predicted;
+    lanes centring = {0};
+    lanes curvature = {0};
     double damping = point->damping;
-    fetch(tension, point->tension, block), fetch(predicted, point->predicted, block);
-    for (const pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++)
+    fetch(tension, point->tension, block);
+    fetch(predicted, point->predicted, block);
+    for (const pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++) {
         EACH_LANE {
             newton at = aim_affine(linearise(row, l, tension[l], damping), row, l, predicted[l]);
-            double left = at.dx * at.over_x, right = -at.dx * at.over_s;
+            double left = at.dx * at.over_x;
+            double right = -at.dx * at.over_s;
             centring[l] += at.weight * (at.over_x - at.over_s);
             curvature[l] += at.weight * (right * at.dw - left * at.dz);
             sum->primal_term[l] += at.dx * (row->z[l] - row->w[l]);
@@ -100,7 +122,9 @@ KERNEL void predict(const pwlnet_iterate *point, const pwlnet_block *block, tall
             sum->primal_ratio[l] = larger(larger(-left, -right), sum->primal_ratio[l]);
             sum->dual_ratio[l] = larger(1 + larger(left, right), sum->dual_ratio[l]);
         }
-    store(point->centring, centring, block), store(point->curvature, curvature, block);
+    }
+    store(point->centring, centring, block);
+    store(point->curvature, curvature, block);
 }
 
 KERNEL newton aim_final(const pwlnet_row *row, int l, double tension, double predicted, double change, double damping,
@@ -110,39 +134,53 @@ KERNEL newton aim_final(const pwlnet_row *row, int l, double tension, double pre
     return aim(at, row, l, change, mu - share * at.dx * at.dz, mu + share * at.dx * at.dw);
 }
 
-KERNEL void measure(const pwlnet_iterate *point, const pwlnet_block *block, tally *restrict sum)
+KERNEL void measure(const pwlnet_iterate *point, const pwlnet_block *block, lane_totals *restrict sum)
 {
     lanes tension, predicted, change;
-    double damping = point->damping, mu = point->mu, share = point->second_order;
-    fetch(tension, point->tension, block), fetch(predicted, point->predicted, block);
+    double damping = point->damping;
+    double mu = point->mu;
+    double share = point->second_order;
+    fetch(tension, point->tension, block);
+    fetch(predicted, point->predicted, block);
     fetch(change, point->change, block);
-    for (const pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++)
+    for (const pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++) {
         EACH_LANE {
             newton at = aim_final(row, l, tension[l], predicted[l], change[l], damping, mu, share);
             double dual = larger(-at.dz * row->w[l], -at.dw * row->z[l]) / (row->z[l] * row->w[l]);
             sum->primal_ratio[l] = larger(larger(-at.dx * at.over_x, at.dx * at.over_s), sum->primal_ratio[l]);
             sum->dual_ratio[l] = larger(dual, sum->dual_ratio[l]);
         }
+    }
 }
 
 /* The potentials have taken their step already. */
 KERNEL void advance(const pwlnet_iterate *point, const pwlnet_block *block)
 {
     lanes tension, predicted, change, flow, cost;
-    double damping = point->damping, mu = point->mu, share = point->second_order;
-    double primal = point->primal_step, dual = point->dual_step;
-    fetch(tension, point->tension, block), fetch(predicted, point->predicted, block);
+    double damping = point->damping;
+    double mu = point->mu;
+    double share = point->second_order;
+    double primal = point->primal_step;
+    double dual = point->dual_step;
+    fetch(tension, point->tension, block);
+    fetch(predicted, point->predicted, block);
     fetch(change, point->change, block);
-    fetch(flow, point->flow, block), fetch(cost, point->cost, block);
-    for (pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++)
+    fetch(flow, point->flow, block);
+    fetch(cost, point->cost, block);
+    for (pwlnet_row *restrict row = block->row; row < block->row + block->depth; row++) {
         EACH_LANE {
             newton at = aim_final(row, l, tension[l], predicted[l], change[l], damping, mu, share);
             double dx = primal * at.dx;
-            row->x[l] += dx, row->s[l] -= dx;
-            row->z[l] += dual * at.dz, row->w[l] += dual * at.dw;
-            flow[l] += dx, cost[l] += dx * row->slope[l];
+            row->x[l] += dx;
+            row->s[l] -= dx;
+            row->z[l] += dual * at.dz;
+            row->w[l] += dual * at.dw;
+            flow[l] += dx;
+            cost[l] += dx * row->slope[l];
         }
-    store(point->flow, flow, block), store(point->cost, cost, block);
+    }
+    store(point->flow, flow, block);
+    store(point->cost, cost, block);
     for (int32_t arc = block->first_arc; arc < block->first_arc + block->arcs; arc++)
         point->tension[arc] = point->potential[point->head[arc]] - point->potential[point->tail[arc]];
 }
@@ -150,8 +188,11 @@ KERNEL void advance(const pwlnet_iterate *point, const pwlnet_block *block)
 static void merge(pwlnet_totals *into, pwlnet_totals more)
 {
     into->complementarity += more.complementarity;
-    into->primal_term += more.primal_term, into->dual_term += more.dual_term, into->cross_term += more.cross_term;
-    into->objective += more.objective, into->magnitude += more.magnitude;
+    into->primal_term += more.primal_term;
+    into->dual_term += more.dual_term;
+    into->cross_term += more.cross_term;
+    into->objective += more.objective;
+    into->magnitude += more.magnitude;
     into->primal_ratio = larger(more.primal_ratio, into->primal_ratio);
     into->dual_ratio = larger(more.dual_ratio, into->dual_ratio);
     into->dual_infeasibility = larger(more.dual_infeasibility, into->dual_infeasibility);
@@ -161,7 +202,7 @@ static void merge(pwlnet_totals *into, pwlnet_totals more)
 KERNEL void sweep_part(pwlnet_iterate *point, int part)
 {
     pwlnet_totals totals = {0};
-    tally sum;
+    lane_totals sum;
     memset(&sum, 0, sizeof sum);
     for (int32_t b = point->part[part]; b < point->part[part + 1]; b++) {
         const pwlnet_block *block = &point->block[b];
@@ -174,15 +215,21 @@ KERNEL void sweep_part(pwlnet_iterate *point, int part)
         else
             weigh(point, block, &sum);
     }
-    EACH_LANE merge(&totals, (pwlnet_totals){sum.complementarity[l], sum.primal_term[l], sum.dual_term[l],
-                                             sum.cross_term[l], sum.objective[l], sum.magnitude[l],
-                                             sum.primal_ratio[l], sum.dual_ratio[l], sum.dual_infeasibility[l],
-                                             sum.largest_flow[l]});
+    EACH_LANE
+        merge(&totals, (pwlnet_totals){sum.complementarity[l], sum.primal_term[l], sum.dual_term[l], sum.cross_term[l],
+                                       sum.objective[l], sum.magnitude[l], sum.primal_ratio[l], sum.dual_ratio[l],
+                                       sum.dual_infeasibility[l], sum.largest_flow[l]});
     point->part_totals[part] = totals;
 }
 
-static void sweep_portable(void *point, int part) { sweep_part(point, part); }
-FOR_AVX2 static void sweep_avx2(void *point, int part) { sweep_part(point, part); }
+static void sweep_portable(void *point, int part)
+{
+    sweep_part(point, part);
+}
+FOR_AVX2 static void sweep_avx2(void *point, int part)
+{
+    sweep_part(point, part);
+}
 
 void pwlnet_iterate_sweep(pwlnet_iterate *point, pwlnet_sweep sweep)
 {

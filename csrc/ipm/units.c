@@ -15,7 +15,8 @@ static const double IMBALANCE = 1e-5;
 
 static double typical(const double *values, int count, double otherwise)
 {
-    double logs = 0, sum = 0;
+    double logs = 0;
+    double sum = 0;
     for (int k = 0; k < count; k++)
         logs += log(values[k]);
     if (!count)
@@ -28,18 +29,24 @@ static double typical(const double *values, int count, double otherwise)
 
 static void choose(pwlnet_units *units, const pwlnet_model *model)
 {
-    double slopes[SAMPLES], widths[SAMPLES], largest = 0, suppliers = 0, supplied = 0;
-    int slope_count = 0, width_count = 0;
+    double slopes[SAMPLES];
+    double widths[SAMPLES];
+    double largest = 0;
+    double suppliers = 0;
+    double supplied = 0;
+    int slope_count = 0;
+    int width_count = 0;
     for (int32_t v = 0; v < model->nodes; v++) {
         largest = fmax(largest, fabs(model->supply[v]));
-        supplied += fabs(model->supply[v]), suppliers += model->supply[v] != 0;
+        supplied += fabs(model->supply[v]);
+        suppliers += model->supply[v] != 0;
     }
     for (int k = 0; k < SAMPLES && k < model->intervals; k++) {
         const pwlnet_curve *curve = &model->curve[pwlnet_scrambled(k, model->arcs)];
-        int32_t piece = (int32_t)((uint64_t)k * 40503u / 7 % (uint64_t)curve->count);
-        double width = curve->ends[piece] - pwlnet_curve_start(curve, piece);
-        if (curve->slopes[piece] != 0)
-            slopes[slope_count++] = fabs(curve->slopes[piece]);
+        int32_t interval = (int32_t)((uint64_t)k * 40503u / 7 % (uint64_t)curve->count);
+        double width = curve->ends[interval] - pwlnet_curve_start(curve, interval);
+        if (curve->slopes[interval] != 0)
+            slopes[slope_count++] = fabs(curve->slopes[interval]);
         if (width < (supplied > 0 ? 10 * supplied : INFINITY))
             widths[width_count++] = width;
     }
@@ -60,7 +67,8 @@ static void balance(pwlnet_units *units, const pwlnet_model *model, int32_t *lin
     for (int32_t v = 0; v < model->nodes; v++) {
         int32_t leader = pwlnet_find(link, v);
         units->supply[v] = model->supply[v] / units->flow;
-        sum[leader] += units->supply[v], mass[leader] += fabs(units->supply[v]);
+        sum[leader] += units->supply[v];
+        mass[leader] += fabs(units->supply[v]);
     }
     units->balanced = 1;
     for (int32_t v = 0; v < model->nodes; v++) {

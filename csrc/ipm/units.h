@@ -11,7 +11,7 @@
 #define PWLNET_MOST_WEIGHT 1e9
 /* It ties each node to its potential. That holds back nodes whose arcs are all forced onto a bound,
  * which would otherwise run away once those flows sink below rounding. */
-#define PWLNET_LEAST_LEAK 1e-11
+#define PWLNET_LEAST_REGULARISATION 1e-11
 
 typedef struct {
     double flow, slope;    /* powers of 2 near the typical width or supply, and the typical slope */

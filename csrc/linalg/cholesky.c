@@ -84,7 +84,7 @@ static void build_core(pwlnet_cholesky *cholesky, const double *weight)
     }
     pwlnet_factor_clear(&cholesky->core, nodes);
     join_arcs(&regions->border, weight, &cholesky->core);
-    for (const pwlnet_cholesky_part *part = cholesky->part; part < cholesky->part + regions->count; part++)
+    for (const pwlnet_cholesky_part *part = cholesky->part; part < cholesky->part + regions->count; part++) {
         for (int32_t k = 0; k < part->factor.left_count; k++) {
             const pwlnet_half *half = part->factor.half;
             int32_t v = part->factor.left[k];
@@ -92,16 +92,17 @@ static void build_core(pwlnet_cholesky *cholesky, const double *weight)
                 if (h & 1)
                     pwlnet_factor_join(&cholesky->core, part->in_core[v], part->in_core[half[h].other], half[h].weight);
         }
+    }
 }
 
-void pwlnet_cholesky_factor(pwlnet_cholesky *cholesky, const double *weight, const double *leak, int threads,
+void pwlnet_cholesky_factor(pwlnet_cholesky *cholesky, const double *weight, const double *regularisation, int threads,
                             pwlnet_monitor *monitor)
 {
-    task job = {cholesky, weight, leak, NULL};
+    task job = {cholesky, weight, regularisation, NULL};
     if (pwlnet_monitor_run(monitor, threads, cholesky->regions.count, REGIONS_PER_POLL, factor_region, &job))
         return;
     build_core(cholesky, weight);
-    gather_core(cholesky, leak);
+    gather_core(cholesky, regularisation);
     pwlnet_factor_eliminate(&cholesky->core, cholesky->core.nodes, 0, monitor);
 }
 

@@ -20,8 +20,8 @@ typedef struct {
 /* The caller checks arena->failed. */
 void pwlnet_cholesky_init(pwlnet_cholesky *cholesky, int32_t nodes, int32_t arcs, const int32_t *tail,
                           const int32_t *head, uint64_t seed, pwlnet_arena *arena);
-/* `leak` ties each node to 0. The factor is incomplete if the monitor halts. */
-void pwlnet_cholesky_factor(pwlnet_cholesky *cholesky, const double *weight, const double *leak, int threads,
+/* `regularisation` ties each node to 0. The factor is incomplete if the monitor halts. */
+void pwlnet_cholesky_factor(pwlnet_cholesky *cholesky, const double *weight, const double *regularisation, int threads,
                             pwlnet_monitor *monitor);
 void pwlnet_cholesky_solve(const pwlnet_cholesky *cholesky, const double *rhs, double *x, int threads);
 

@@ -16,7 +16,8 @@ static const double PER_EDGE = 0.01; /* the least that an edge adds to a score *
 
 void pwlnet_factor_init(pwlnet_factor *factor, int32_t nodes, int32_t edges, uint64_t seed, pwlnet_arena *arena)
 {
-    factor->random = seed, factor->room = FILL * (int64_t)edges;
+    factor->random = seed;
+    factor->room = FILL * (int64_t)edges;
     factor->vertex = PWLNET_TAKE(arena, pwlnet_vertex, nodes);
     factor->half = PWLNET_TAKE(arena, pwlnet_half, 2 * (size_t)edges);
     factor->star = PWLNET_TAKE(arena, pwlnet_half, nodes);
@@ -30,7 +31,9 @@ void pwlnet_factor_init(pwlnet_factor *factor, int32_t nodes, int32_t edges, uin
 void pwlnet_factor_clear(pwlnet_factor *factor, int32_t nodes)
 {
     factor->nodes = nodes;
-    factor->halves = factor->columns = 0, factor->entries = 0;
+    factor->halves = 0;
+    factor->columns = 0;
+    factor->entries = 0;
     for (int32_t v = 0; v < nodes; v++)
         factor->vertex[v] = (pwlnet_vertex){-1, -1, -1, -1};
 }
@@ -48,11 +51,15 @@ static inline float score_of(pwlnet_factor *factor, int32_t v)
 {
     pwlnet_vertex *vertex = &factor->vertex[v];
     if (vertex->score < 0) {
-        double heaviest = 0, second = 0, others = 0;
-        int32_t degree = 0, *link = &vertex->first;
+        double heaviest = 0;
+        double second = 0;
+        double others = 0;
+        int32_t degree = 0;
+        int32_t *link = &vertex->first;
         for (int32_t h = *link; h >= 0;) {
             pwlnet_half *half = &factor->half[h];
-            double weight = half->weight, lighter = weight < heaviest ? weight : heaviest;
+            double weight = half->weight;
+            double lighter = weight < heaviest ? weight : heaviest;
             h = half->next;
             if (weight == 0) {
                 *link = h;
@@ -61,7 +68,8 @@ static inline float score_of(pwlnet_factor *factor, int32_t v)
             heaviest = weight > heaviest ? weight : heaviest;
             others += lighter < second ? lighter : second;
             second = lighter > second ? lighter : second;
-            degree++, link = &half->next;
+            degree++;
+            link = &half->next;
         }
         vertex->score = degree <= 2 ? 0 : (float)((others / (heaviest + second + others) + PER_EDGE) * degree);
     }
@@ -83,21 +91,26 @@ static float choose_bar(pwlnet_factor *factor, int32_t count)
 
 static int by_weight(const void *left, const void *right)
 {
-    double a = ((const pwlnet_half *)left)->weight, b = ((const pwlnet_half *)right)->weight;
+    double a = ((const pwlnet_half *)left)->weight;
+    double b = ((const pwlnet_half *)right)->weight;
     return (a > b) - (a < b);
 }
 
 /* Merges v's edges by neighbour, whose `in_star` the caller clears. Each keeps one of its halves in `next`. */
 static inline int32_t gather_star(pwlnet_factor *factor, int32_t v)
 {
-    pwlnet_half *star = factor->star, *half = factor->half;
+    pwlnet_half *star = factor->star;
+    pwlnet_half *half = factor->half;
     int32_t size = 0;
     for (int32_t h = factor->vertex[v].first; h >= 0; h = half[h].next) {
         int32_t *place = &factor->vertex[half[h].other].in_star;
-        if (*place >= 0)
-            star[*place].weight += half[h].weight, half[h ^ 1].weight = 0;
-        else
-            star[*place = size++] = (pwlnet_half){half[h].weight, half[h].other, h};
+        if (*place >= 0) {
+            star[*place].weight += half[h].weight;
+            half[h ^ 1].weight = 0;
+        } else {
+            *place = size;
+            star[size++] = (pwlnet_half){half[h].weight, half[h].other, h};
+        }
     }
     return size;
 }
@@ -119,11 +132,13 @@ static void tidy(pwlnet_factor *factor, int32_t v)
 {
     factor->vertex[v].score = -1;
     score_of(factor, v);
-    int32_t size = gather_star(factor, v), first = -1;
+    int32_t size = gather_star(factor, v);
+    int32_t first = -1;
     for (const pwlnet_half *edge = factor->star; edge < factor->star + size; edge++) {
         factor->vertex[edge->other].in_star = -1;
         factor->half[edge->next] = (pwlnet_half){edge->weight, edge->other, first};
-        factor->half[edge->next ^ 1].weight = edge->weight, first = edge->next;
+        factor->half[edge->next ^ 1].weight = edge->weight;
+        first = edge->next;
     }
     factor->vertex[v].first = first;
 }
@@ -131,37 +146,53 @@ static void tidy(pwlnet_factor *factor, int32_t v)
 /* The score of v must be up to date. */
 static inline void eliminate(pwlnet_factor *factor, int32_t v, int32_t round)
 {
-    int32_t size = gather_star(factor, v), *row = factor->row + factor->entries;
-    pwlnet_half *star = factor->star, *half = factor->half;
+    int32_t size = gather_star(factor, v);
+    int32_t *row = factor->row + factor->entries;
+    pwlnet_half *star = factor->star;
+    pwlnet_half *half = factor->half;
     pwlnet_vertex *vertex = factor->vertex;
-    double *tie = factor->work, *ratio = factor->ratio + factor->entries, pivot = tie[v], heavier = 0;
+    double *tie = factor->work;
+    double *ratio = factor->ratio + factor->entries;
+    double pivot = tie[v];
+    double heavier = 0;
     for (int32_t k = 0; k < size; k++) {
         pwlnet_vertex *neighbour = &vertex[star[k].other];
-        neighbour->in_star = -1, neighbour->score = -1, neighbour->round = size > 2 ? round : neighbour->round;
-        pivot += star[k].weight, half[star[k].next ^ 1].weight = 0;
+        neighbour->in_star = -1;
+        neighbour->score = -1;
+        neighbour->round = size > 2 ? round : neighbour->round;
+        pivot += star[k].weight;
+        half[star[k].next ^ 1].weight = 0;
     }
     if (factor->entries + size > factor->room)
         for (; size > 0; size--)
             tie[star[size - 1].other] += star[size - 1].weight;
-    double inverse = pivot > 0 ? 1 / pivot : 0, own_tie = tie[v];
+    double inverse = pivot > 0 ? 1 / pivot : 0;
+    double own_tie = tie[v];
     sort_star(star, size);
     factor->column[factor->columns++] = (pwlnet_column){inverse, v, size};
     factor->entries += size;
     for (int32_t k = size - 1; k >= 0; k--) { /* the weight becomes the sum of all the heavier ones */
         double weight = star[k].weight;
-        row[k] = star[k].other, ratio[k] = weight * inverse;
+        row[k] = star[k].other;
+        ratio[k] = weight * inverse;
         tie[row[k]] += own_tie * ratio[k];
-        star[k].weight = heavier, heavier += weight;
+        star[k].weight = heavier;
+        heavier += weight;
     }
     for (int32_t k = 0; k < size - 1; k++) { /* each neighbour joins a heavier one, drawn by weight */
-        double target = uniform(factor) * star[k].weight, weight = ratio[k] * star[k].weight;
-        int32_t pick = k + 1, h = star[k].next;
+        double target = uniform(factor) * star[k].weight;
+        double weight = ratio[k] * star[k].weight;
+        int32_t pick = k + 1;
+        int32_t h = star[k].next;
         for (int32_t span = size - k - 1; span > 1; span -= span >> 1)
             pick += (star[pick + (span >> 1) - 1].weight > target) * (span >> 1);
         if (weight == 0)
             continue;
-        half[h ^ 1].weight = weight, half[h ^ 1].other = row[pick];
-        half[h].weight = weight, half[h].next = vertex[row[pick]].first, vertex[row[pick]].first = h;
+        half[h ^ 1].weight = weight;
+        half[h ^ 1].other = row[pick];
+        half[h].weight = weight;
+        half[h].next = vertex[row[pick]].first;
+        vertex[row[pick]].first = h;
     }
 }
 
@@ -169,18 +200,27 @@ static inline void eliminate(pwlnet_factor *factor, int32_t v, int32_t round)
 ALWAYS_INLINE void fetch_edges(const pwlnet_factor *factor, const int32_t *left)
 {
     const pwlnet_vertex *vertex = factor->vertex;
-    int32_t far = vertex[left[12]].first, middle = vertex[left[8]].first, near = vertex[left[4]].first;
-    if ((far | middle | near) < 0 || (near = factor->half[near].next) < 0)
+    int32_t far = vertex[left[12]].first;
+    int32_t middle = vertex[left[8]].first;
+    int32_t near = vertex[left[4]].first;
+    if ((far | middle | near) < 0)
         return;
-    PREFETCH(&factor->half[far]), PREFETCH(&factor->half[factor->half[middle].next]);
-    PREFETCH(&vertex[factor->half[middle].other]), PREFETCH(&factor->work[factor->half[middle].other]);
-    PREFETCH(&vertex[factor->half[near].other]), PREFETCH(&factor->work[factor->half[near].other]);
+    near = factor->half[near].next;
+    if (near < 0)
+        return;
+    PREFETCH(&factor->half[far]);
+    PREFETCH(&factor->half[factor->half[middle].next]);
+    PREFETCH(&vertex[factor->half[middle].other]);
+    PREFETCH(&factor->work[factor->half[middle].other]);
+    PREFETCH(&vertex[factor->half[near].other]);
+    PREFETCH(&factor->work[factor->half[near].other]);
 }
 
 /* A round takes the nodes that score no worse than a sample's share, except neighbours of those it has taken. */
 void pwlnet_factor_eliminate(pwlnet_factor *factor, int32_t movable, int32_t spared, pwlnet_monitor *monitor)
 {
-    int32_t *left = factor->left, count = movable;
+    int32_t *left = factor->left;
+    int32_t count = movable;
     for (int32_t v = 0; v < movable; v++)
         left[v] = v;
     for (int32_t round = 0; count > spared; round++) {

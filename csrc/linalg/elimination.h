@@ -1,6 +1,6 @@
 /* Randomised approximate Cholesky of one weighted graph (Kyng and Sachdeva 2016; Gao, Kyng and Spielman 2023).
  * Eliminating a node would join all its neighbours; a random tree on them, right on average, stands in
- * for that clique. docs/linear-algebra.md explains the order. */
+ * for that clique. docs/internals/linear-algebra.md explains the order. */
 #ifndef PWLNET_ELIMINATION_H
 #define PWLNET_ELIMINATION_H
 
@@ -54,7 +54,8 @@ static inline void pwlnet_factor_join(pwlnet_factor *factor, int32_t a, int32_t 
     int32_t h = factor->halves;
     factor->half[h] = (pwlnet_half){weight, b, factor->vertex[a].first};
     factor->half[h + 1] = (pwlnet_half){weight, a, factor->vertex[b].first};
-    factor->vertex[a].first = h, factor->vertex[b].first = h + 1;
+    factor->vertex[a].first = h;
+    factor->vertex[b].first = h + 1;
     factor->halves = h + 2;
 }
 

@@ -16,7 +16,8 @@ static void grow_regions(const pwlnet_adjacency *adjacency, int32_t nodes, int32
                          int32_t *queue)
 {
     const int32_t *first = adjacency->first;
-    int32_t unseen = 0, seed = 0;
+    int32_t unseen = 0;
+    int32_t seed = 0;
     for (int32_t v = 0; v < nodes; v++) {
         owner[v] = !count || pwlnet_is_hub(first[v + 1] - first[v], nodes, first[nodes] / 2) ? count : UNSEEN;
         unseen += owner[v] == UNSEEN;
@@ -32,8 +33,10 @@ static void grow_regions(const pwlnet_adjacency *adjacency, int32_t nodes, int32
             int32_t v = queue[done];
             owner[v] = r;
             for (int32_t at = first[v]; at < first[v + 1]; at++)
-                if (owner[adjacency->neighbour[at].node] == UNSEEN)
-                    owner[queue[size++] = adjacency->neighbour[at].node] = count;
+                if (owner[adjacency->neighbour[at].node] == UNSEEN) {
+                    queue[size++] = adjacency->neighbour[at].node;
+                    owner[adjacency->neighbour[at].node] = count;
+                }
         }
         unseen -= size;
     }
@@ -55,8 +58,10 @@ static int32_t localise(pwlnet_region *region, int is_inner, int32_t place, int3
 {
     if (is_inner)
         return place;
-    if (copy[place] < region->inner || copy[place] >= region->nodes || region->node[copy[place]] != place)
-        region->node[copy[place] = region->nodes++] = place;
+    if (copy[place] < region->inner || copy[place] >= region->nodes || region->node[copy[place]] != place) {
+        copy[place] = region->nodes++;
+        region->node[copy[place]] = place;
+    }
     return copy[place];
 }
 
@@ -71,7 +76,8 @@ static void fill_regions(pwlnet_regions *regions, int32_t nodes, int32_t arcs, c
         pwlnet_region *region = region_at(regions, r);
         region->node = PWLNET_TAKE(arena, int32_t, (size_t)region->inner + (size_t)region->arcs);
         region->arc = PWLNET_TAKE(arena, pwlnet_local_arc, region->arcs);
-        region->nodes = region->inner, region->arcs = 0;
+        region->nodes = region->inner;
+        region->arcs = 0;
     }
     if (arena->failed)
         return;
@@ -98,7 +104,8 @@ void pwlnet_regions_find(pwlnet_regions *regions, int32_t nodes, int32_t arcs, c
     memset(regions, 0, sizeof *regions);
     regions->count = nodes < LEAST_NODES ? 0 : 2 * (nodes / (2 * REGION_NODES) + 1);
     regions->region = PWLNET_ZEROS(arena, pwlnet_region, regions->count);
-    int32_t *owner = PWLNET_TAKE(&scratch, int32_t, nodes), *spare = PWLNET_TAKE(&scratch, int32_t, nodes);
+    int32_t *owner = PWLNET_TAKE(&scratch, int32_t, nodes);
+    int32_t *spare = PWLNET_TAKE(&scratch, int32_t, nodes);
     int32_t *copy = PWLNET_ZEROS(&scratch, int32_t, nodes);
     pwlnet_adjacency_build(&adjacency, &scratch, nodes, arcs, tail, head);
     arena->failed |= scratch.failed;

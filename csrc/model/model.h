@@ -29,7 +29,7 @@ typedef struct {
     double constant;      /* the original objective less the sum of pwlnet_curve_cost */
 } pwlnet_model;
 
-/* A cycle round which flow gains without limit: its arcs in the order of travel. */
+/* A negative cycle without a bound: its arcs in the order of travel. */
 typedef struct {
     int32_t *arc;      /* [size] */
     int8_t *direction; /* [size] 1 from tail to head, else -1 */
@@ -45,7 +45,8 @@ static inline double pwlnet_curve_start(const pwlnet_curve *curve, int32_t k)
 /* The first interval that ends at or after `flow`, or the last. */
 static inline int32_t pwlnet_curve_locate(const pwlnet_curve *curve, double flow)
 {
-    int32_t low = 0, span = curve->count;
+    int32_t low = 0;
+    int32_t span = curve->count;
     while (span > 1) {
         int32_t half = span / 2;
         low += curve->ends[low + half - 1] < flow ? half : 0;
@@ -97,7 +98,9 @@ static inline double pwlnet_nearest_flow(const pwlnet_network *network, int32_t 
 /* The integral of the slope from 0 to `flow`, the outer slopes extended. */
 static inline double pwlnet_curve_cost(const pwlnet_curve *curve, double flow)
 {
-    double from = flow < 0 ? flow : 0, to = flow < 0 ? 0 : flow, cost = 0;
+    double from = flow < 0 ? flow : 0;
+    double to = flow < 0 ? 0 : flow;
+    double cost = 0;
     int32_t k = pwlnet_curve_locate(curve, from);
     for (; k < curve->count - 1 && curve->ends[k] < to; k++) {
         cost += curve->slopes[k] * (curve->ends[k] - from);

@@ -6,8 +6,8 @@
 #include <math.h>
 #include <stdint.h>
 
-#include "pwlnet.h"
 #include "base/compensated.h"
+#include "pwlnet.h"
 
 /* A number may be off by this many epsilons of its size: it was rounded once or twice. */
 #define PWLNET_ROUNDINGS 2
@@ -36,7 +36,7 @@ static inline double pwlnet_inexact_size(double value, double epsilon)
 
 /* A sum of the caller's numbers, with what is needed to tell it from their rounding. Start from {0}. */
 typedef struct {
-    pwlnet_wide total;
+    pwlnet_compensated total;
     double mass;  /* the sum of the terms' sizes */
     double terms; /* those that are not 0 */
     int inexact;  /* whether any term is */
@@ -44,7 +44,7 @@ typedef struct {
 
 static inline void pwlnet_sum_add(pwlnet_sum *sum, double term, double epsilon)
 {
-    pwlnet_wide_add(&sum->total, term);
+    pwlnet_compensated_add(&sum->total, term);
     sum->mass += fabs(term);
     sum->terms += term != 0;
     sum->inexact |= !pwlnet_is_exact(term, epsilon);
@@ -54,14 +54,14 @@ static inline void pwlnet_sum_add(pwlnet_sum *sum, double term, double epsilon)
 static inline double pwlnet_net_flow(pwlnet_sum sum, double epsilon)
 {
     double share = sum.inexact ? PWLNET_ROUNDINGS * epsilon + sqrt(sum.terms) * DBL_EPSILON : 0;
-    double total = pwlnet_wide_value(sum.total);
+    double total = pwlnet_compensated_value(sum.total);
     return fabs(total) > share * sum.mass ? total : 0;
 }
 
 /* Whether a sum of slopes is negative by more than rounding. */
-static inline int pwlnet_cycle_gains(pwlnet_sum cost, double epsilon)
+static inline int pwlnet_cycle_is_negative(pwlnet_sum cost, double epsilon)
 {
-    return -pwlnet_wide_value(cost.total) > (cost.inexact ? PWLNET_ROUNDINGS * epsilon * cost.mass : 0);
+    return -pwlnet_compensated_value(cost.total) > (cost.inexact ? PWLNET_ROUNDINGS * epsilon * cost.mass : 0);
 }
 
 #endif

@@ -9,14 +9,17 @@
 static const double LARGEST = 1e150;
 /* How far a slope or an end may fall, in roundings of its own size. A slope is often a quotient of
  * two differences, which magnifies rounding; single precision leaves less room for that. */
-static const double SLOPE_ROUNDINGS = 8, WIDE_SLOPE_ROUNDINGS = 4096, END_ROUNDINGS = 4;
+static const double SLOPE_ROUNDINGS = 8;
+static const double WIDE_SLOPE_ROUNDINGS = 4096;
+static const double END_ROUNDINGS = 4;
 
 static pwlnet_error refuse(pwlnet_fault *fault, int32_t arc, int32_t node, const char *format, ...)
 {
     va_list values;
-    int used = arc < 0 && node < 0 ? 0 : sprintf(fault->message, "%s %d: ", arc < 0 ? "node" : "arc",
-                                                 arc < 0 ? node : arc);
-    fault->arc = arc, fault->node = node;
+    int used =
+        arc < 0 && node < 0 ? 0 : sprintf(fault->message, "%s %d: ", arc < 0 ? "node" : "arc", arc < 0 ? node : arc);
+    fault->arc = arc;
+    fault->node = node;
     va_start(values, format);
     vsnprintf(fault->message + used, sizeof fault->message - (size_t)used, format, values);
     va_end(values);
@@ -40,10 +43,10 @@ static double slope_unit(const double *slopes, int count)
 
 static int is_plain(const double *slopes, const double *ends, int64_t count, double lower)
 {
-    int plain = (lower <= ends[0]) & (fabs(lower) <= LARGEST || lower == -INFINITY) & (ends[0] >= -LARGEST)
-                & (slopes[0] >= -LARGEST) & (slopes[count - 1] <= LARGEST)
-                & (ends[count - 1] <= LARGEST
-                   || (ends[count - 1] == INFINITY && (count == 1 || ends[count - 2] <= LARGEST)));
+    int plain =
+        (lower <= ends[0]) & (fabs(lower) <= LARGEST || lower == -INFINITY) & (ends[0] >= -LARGEST)
+        & (slopes[0] >= -LARGEST) & (slopes[count - 1] <= LARGEST)
+        & (ends[count - 1] <= LARGEST || (ends[count - 1] == INFINITY && (count == 1 || ends[count - 2] <= LARGEST)));
     for (int64_t k = 1; k < count; k++)
         plain &= (slopes[k - 1] <= slopes[k]) & (ends[k - 1] <= ends[k]);
     return plain;
@@ -51,44 +54,54 @@ static int is_plain(const double *slopes, const double *ends, int64_t count, dou
 
 static pwlnet_error check_curve(const pwlnet_network *network, int32_t j, pwlnet_fault *fault)
 {
-    const double *slopes = network->slopes + network->offsets[j], *ends = network->ends + network->offsets[j];
+    const double *slopes = network->slopes + network->offsets[j];
+    const double *ends = network->ends + network->offsets[j];
     int count = (int)(network->offsets[j + 1] - network->offsets[j]);
-    double start = network->lower[j], steepest = -INFINITY;
+    double start = network->lower[j];
+    double steepest = -INFINITY;
     if (is_plain(slopes, ends, count, start))
         return PWLNET_OK;
-    double dip = 0, unit = slope_unit(slopes, count);
+    double dip = 0;
+    double unit = slope_unit(slopes, count);
     double fall = END_ROUNDINGS * fmax(network->flow_epsilon, DBL_EPSILON);
     if (!(start <= LARGEST))
         return refuse(fault, j, -1, "the lower bound is %g; it must be a number below 1e150, or -inf", start);
     for (int k = 0; k < count; k++) {
-        if (!(fabs(slopes[k]) <= LARGEST))
+        if (!(fabs(slopes[k]) <= LARGEST)) {
             return refuse(fault, j, -1, "the slope of interval %d is %g; it must be a number within 1e150", k,
                           slopes[k]);
-        if (!(ends[k] >= -LARGEST))
+        }
+        if (!(ends[k] >= -LARGEST)) {
             return refuse(fault, j, -1, "the end of interval %d is %g; it must be a number above -1e150, or inf", k,
                           ends[k]);
+        }
         if (start == INFINITY)
             return refuse(fault, j, -1, "interval %d ends at inf, which only the last one may", k - 1);
-        if (ends[k] < start - fall * fabs(start))
+        if (ends[k] < start - fall * fabs(start)) {
             return refuse(fault, j, -1, "interval %d ends at %.16g, below its start at %.16g (%s)", k, ends[k], start,
                           k ? "ends are positions, not widths" : "the lower bound");
+        }
         dip = fmax(dip, slope_rounding(start, ends[k], fmax(network->slope_epsilon, DBL_EPSILON)));
-        if (slopes[k] < steepest - dip * fmax(fabs(steepest), unit))
+        if (slopes[k] < steepest - dip * fmax(fabs(steepest), unit)) {
             return refuse(fault, j, -1, "the cost is not convex: the slope falls from %.15g to %.15g at interval %d",
                           steepest, slopes[k], k);
-        start = fmax(start, ends[k]), steepest = fmax(steepest, slopes[k]);
+        }
+        start = fmax(start, ends[k]);
+        steepest = fmax(steepest, slopes[k]);
     }
     return PWLNET_OK;
 }
 
 pwlnet_error pwlnet_validate_network(const pwlnet_network *network, pwlnet_fault *fault)
 {
-    int32_t nodes = network->nodes, arcs = network->arcs;
+    int32_t nodes = network->nodes;
+    int32_t arcs = network->arcs;
     if (nodes < 0 || nodes > PWLNET_MAX_NODES || arcs < 0 || arcs > PWLNET_MAX_ARCS)
         return refuse(fault, -1, -1, "%d nodes and %d arcs: each must be from 0 to 1e9", nodes, arcs);
     if (!network->offsets || (nodes && !network->supply)
-        || (arcs && !(network->tail && network->head && network->slopes && network->ends && network->lower)))
+        || (arcs && !(network->tail && network->head && network->slopes && network->ends && network->lower))) {
         return refuse(fault, -1, -1, "an array of the network is NULL");
+    }
     if (network->offsets[0] != 0 || network->offsets[arcs] > PWLNET_MAX_INTERVALS)
         return refuse(fault, -1, -1, "offsets must start at 0 and end at 2e9 at most");
     for (int32_t v = 0; v < nodes; v++)
@@ -96,9 +109,10 @@ pwlnet_error pwlnet_validate_network(const pwlnet_network *network, pwlnet_fault
             return refuse(fault, -1, v, "the supply is %g; it must be a number within 1e150", network->supply[v]);
     for (int32_t j = 0; j < arcs; j++) {
         int bad_tail = (uint32_t)network->tail[j] >= (uint32_t)nodes;
-        if (bad_tail || (uint32_t)network->head[j] >= (uint32_t)nodes)
+        if (bad_tail || (uint32_t)network->head[j] >= (uint32_t)nodes) {
             return refuse(fault, j, -1, "the %s is %d, but the %d nodes are numbered from 0",
                           bad_tail ? "tail" : "head", bad_tail ? network->tail[j] : network->head[j], nodes);
+        }
         if (network->offsets[j + 1] <= network->offsets[j])
             return refuse(fault, j, -1, "it has no interval: offsets must rise");
     }
@@ -133,13 +147,13 @@ static const char *fault_in(const pwlnet_options *options, const pwlnet_network 
     if (!options->warm_flow != !options->warm_potential)
         return "a warm start needs both a flow and potentials";
     if (options->warm_flow
-        && !(all_finite(options->warm_flow, network->arcs) && all_finite(options->warm_potential, network->nodes)))
+        && !(all_finite(options->warm_flow, network->arcs) && all_finite(options->warm_potential, network->nodes))) {
         return "the warm start's flow and potentials must be finite";
+    }
     return NULL;
 }
 
-pwlnet_error pwlnet_validate_options(const pwlnet_options *options, const pwlnet_network *network,
-                                     pwlnet_fault *fault)
+pwlnet_error pwlnet_validate_options(const pwlnet_options *options, const pwlnet_network *network, pwlnet_fault *fault)
 {
     const char *message = fault_in(options, network);
     if (!message)

@@ -1,8 +1,8 @@
 #include "plan/accuracy.h"
 
 #include "base/heap.h"
-#include "model/rounding.h"
 #include "base/scramble.h"
+#include "model/rounding.h"
 
 /* The measures here differ from those of the loop, so they get this many times its tol. */
 static const double LEEWAY = 10;
@@ -11,7 +11,7 @@ static const double LEAST_COST = 1e-4;
 enum { SAMPLES = 1024 };
 
 typedef struct {
-    pwlnet_wide imbalance;
+    pwlnet_compensated imbalance;
     double largest; /* of its flows */
 } balance;
 
@@ -21,7 +21,7 @@ typedef struct {
     double tol;
     double typical_slope;
     balance *node; /* [nodes] */
-} judge;
+} measurement;
 
 /* The lower quartile of the sizes of the slopes that are not 0. */
 static double typical_slope(const pwlnet_network *network)
@@ -40,7 +40,7 @@ static double typical_slope(const pwlnet_network *network)
 }
 
 /* Sets each node's balance. Returns the most that a supply or a bound forces to flow, or else the largest flow. */
-static double sum_flows(const judge *job, const double *flow)
+static double sum_flows(const measurement *job, const double *flow)
 {
     const pwlnet_network *network = job->network;
     double forced = 0;
@@ -54,8 +54,8 @@ static double sum_flows(const judge *job, const double *flow)
         balance *head = &job->node[network->head[j]];
         if (tail == head)
             continue;
-        pwlnet_wide_add(&tail->imbalance, -flow[j]);
-        pwlnet_wide_add(&head->imbalance, flow[j]);
+        pwlnet_compensated_add(&tail->imbalance, -flow[j]);
+        pwlnet_compensated_add(&head->imbalance, flow[j]);
         tail->largest = fmax(tail->largest, fabs(flow[j]));
         head->largest = fmax(head->largest, fabs(flow[j]));
         largest = fmax(largest, fabs(flow[j]));
@@ -65,24 +65,24 @@ static double sum_flows(const judge *job, const double *flow)
 }
 
 /* What moving the arc's flow would gain, where its slopes differ from the tension by more than tol. */
-static double regret_of(const judge *job, int32_t j, double flow)
+static double duality_gap_of(const measurement *job, int32_t j, double flow)
 {
     const pwlnet_network *network = job->network;
     pwlnet_curve curve = pwlnet_given_curve(network, j);
     double tension = job->potential[network->head[j]] - job->potential[network->tail[j]];
     double tol = fmax(job->tol, 4 * pwlnet_slope_epsilon(network));
-    double regret = 0;
+    double gap = 0;
     for (int32_t k = 0; k < curve.count; k++) {
         double reduced = curve.slopes[k] - tension;
         double start = pwlnet_curve_start(&curve, k);
         double movable = reduced < 0 ? curve.ends[k] - fmax(start, flow) : fmin(curve.ends[k], flow) - start;
         if (movable > 0 && !(fabs(reduced) <= tol * fabs(curve.slopes[k]) + job->tol * job->typical_slope))
-            regret += fabs(reduced) * movable;
+            gap += fabs(reduced) * movable;
     }
-    return regret;
+    return gap;
 }
 
-static int is_accurate(const judge *job, const double *flow)
+static int is_accurate(const measurement *job, const double *flow)
 {
     const pwlnet_network *network = job->network;
     double scale = sum_flows(job, flow);
@@ -90,7 +90,7 @@ static int is_accurate(const judge *job, const double *flow)
     double gap = 0;
     double magnitude = 0;
     for (int32_t v = 0; v < network->nodes; v++) {
-        double imbalance = pwlnet_wide_value(job->node[v].imbalance);
+        double imbalance = pwlnet_compensated_value(job->node[v].imbalance);
         double largest = fmax(job->node[v].largest, fabs(network->supply[v]));
         if (!(fabs(imbalance) <= job->tol * fmax(largest, scale) + rounding * largest))
             return 0;
@@ -99,19 +99,19 @@ static int is_accurate(const judge *job, const double *flow)
     gap = fabs(gap);
     for (int32_t j = 0; j < network->arcs; j++) {
         pwlnet_curve curve = pwlnet_given_curve(network, j);
-        gap += regret_of(job, j, flow[j]);
+        gap += duality_gap_of(job, j, flow[j]);
         magnitude += fabs(pwlnet_curve_cost(&curve, flow[j]));
     }
     return gap <= job->tol * fmax(magnitude, LEAST_COST * job->typical_slope * scale);
 }
 
 /* Where the optimum is to send nothing, an interior point never gets there, and no relative error falls. */
-static int accepts_rest(const judge *job, pwlnet_presolve *presolve, double *rest)
+static int accepts_rest(const measurement *job, pwlnet_presolve *presolve, double *rest)
 {
     const pwlnet_model *model = &presolve->model;
     for (int32_t arc = 0; arc < model->arcs; arc++)
         rest[arc] = pwlnet_curve_nearest(&model->curve[arc], 0);
-    pwlnet_presolve_restore(presolve, rest);
+    pwlnet_postsolve_flow(presolve, rest);
     return is_accurate(job, presolve->flow);
 }
 
@@ -121,13 +121,13 @@ int pwlnet_accept_interior(pwlnet_verdict *verdict, const double *flow, double *
     const pwlnet_network *network = presolve->network;
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
     balance *node = PWLNET_TAKE(&scratch, balance, network->nodes);
-    judge job = {network, potential, LEEWAY * tol, typical_slope(network), node};
+    measurement job = {network, potential, LEEWAY * tol, typical_slope(network), node};
     double *rest = PWLNET_TAKE(&scratch, double, presolve->model.arcs);
     int is_accepted = 0;
     for (int32_t v = 0; v < network->nodes && job.typical_slope == 0; v++)
         potential[v] = 0;
     if (!scratch.failed) {
-        pwlnet_presolve_restore(presolve, flow);
+        pwlnet_postsolve_flow(presolve, flow);
         is_accepted = is_accurate(&job, presolve->flow) || accepts_rest(&job, presolve, rest);
     }
     pwlnet_arena_release(verdict->arena, &scratch);

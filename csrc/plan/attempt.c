@@ -13,11 +13,12 @@ static void allow_rounding(const pwlnet_verdict *verdict, pwlnet_simplex *simple
     const pwlnet_network *network = presolve->network;
     for (int32_t v = 0; v < network->nodes; v++)
         mass[v] = fabs(network->supply[v]);
-    for (int32_t j = 0; j < network->arcs; j++)
+    for (int32_t j = 0; j < network->arcs; j++) {
         if (!presolve->curve[j].count && network->tail[j] != network->head[j]) {
             mass[network->tail[j]] += fabs(presolve->flow[j]);
             mass[network->head[j]] += fabs(presolve->flow[j]);
         }
+    }
     for (int32_t arc = 0; arc < presolve->model.arcs; arc++) {
         int32_t first = presolve->first_member[arc];
         for (int32_t j = first; j >= 0 && presolve->next_member[first] >= 0; j = presolve->next_member[j]) {
@@ -43,9 +44,9 @@ static void take_delivery(pwlnet_attempt *attempt)
         return;
     if (attempt->verdict->rounding > 0 || attempt->deliveries > 0)
         allow_rounding(attempt->verdict, simplex, attempt->mass, DBL_EPSILON * pow(MORE_ROUNDING, attempt->deliveries));
-    if (pwlnet_simplex_load(simplex, PWLNET_KEEP_FEASIBLE) > 0) {
+    if (pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE) > 0) {
         pwlnet_presolve_project(presolve, presolve->flow, attempt->model_flow);
-        pwlnet_simplex_adopt(simplex, attempt->model_flow);
+        pwlnet_simplex_set_nonbasic_flows(simplex, attempt->model_flow);
     }
     attempt->deliveries++;
 }
@@ -59,7 +60,7 @@ static pwlnet_step pivot(pwlnet_attempt *attempt)
             return outcome;
         attempt->phase = PWLNET_PRIMAL_PHASE;
         if (outcome == PWLNET_STEP_UNDELIVERED) {
-            pwlnet_simplex_load(simplex, PWLNET_KEEP_FEASIBLE);
+            pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE);
             return outcome;
         }
     }
@@ -70,14 +71,15 @@ static void report_optimum(pwlnet_attempt *attempt)
 {
     pwlnet_verdict *verdict = attempt->verdict;
     pwlnet_simplex_potentials(&attempt->simplex, verdict->potential);
-    pwlnet_presolve_restore(verdict->presolve, attempt->simplex.flow);
+    pwlnet_postsolve_flow(verdict->presolve, attempt->simplex.flow);
     verdict->result->status = PWLNET_OPTIMAL;
     verdict->result->potential = verdict->potential;
     verdict->result->flow = verdict->presolve->flow;
 }
 
 /* The simplex only seeks the optimum. A maximum flow judges supply that it leaves undelivered, and also an optimum
- * whose flows were shifted by so much that a real shortfall might hide in it. Returns whether the result has a status. */
+ * whose flows were shifted by so much that a real shortfall might hide in it. Returns whether the result has a status.
+ */
 static int decide(pwlnet_attempt *attempt)
 {
     pwlnet_verdict *verdict = attempt->verdict;
@@ -90,7 +92,7 @@ static int decide(pwlnet_attempt *attempt)
             break;
         int is_doubtful = !verdict->is_feasible && simplex->largest_shift > simplex->supply_rounding;
         if (outcome != PWLNET_STEP_FINISHED || is_doubtful) {
-            pwlnet_presolve_restore(verdict->presolve, simplex->flow);
+            pwlnet_postsolve_flow(verdict->presolve, simplex->flow);
             if (pwlnet_test_feasibility(verdict, &simplex->ray))
                 return 1;
         }
@@ -122,7 +124,7 @@ static int start(pwlnet_attempt *attempt)
     simplex->flow_epsilon = pwlnet_flow_epsilon(presolve->network);
     simplex->slope_epsilon = pwlnet_slope_epsilon(presolve->network);
     if (attempt->flow)
-        pwlnet_simplex_start_near(simplex, attempt->flow, attempt->potential);
+        pwlnet_simplex_start_warm(simplex, attempt->flow, attempt->potential);
     else
         pwlnet_simplex_start_cold(simplex, attempt->start_limit);
     attempt->phase = attempt->flow ? PWLNET_DUAL_PHASE : PWLNET_PRIMAL_PHASE;

@@ -16,7 +16,8 @@ enum {
 static const double FEW_CYCLES = 1.2; /* arcs for each node, below which most are in any tree */
 static const double HUB_ARCS = 0.15;  /* with this share of the arcs at hubs, trees stay shallow and pivots cheap */
 /* For each arc: about the time that the interior point would take, and enough for a start that is nearly optimal. */
-static const double TRIAL = 2000, SHORT_TRIAL = 50;
+static const double TRIAL = 2000;
+static const double SHORT_TRIAL = 50;
 
 static int is_busy(const pwlnet_model *model)
 {
@@ -43,7 +44,8 @@ static int is_idle(const pwlnet_model *model)
 
 double pwlnet_simplex_budget(const pwlnet_model *model, pwlnet_arena *arena)
 {
-    int32_t nodes = model->nodes, arcs = model->arcs;
+    int32_t nodes = model->nodes;
+    int32_t arcs = model->arcs;
     if (arcs < FEW_ARCS || is_idle(model))
         return INFINITY;
     int32_t *scratch = PWLNET_TAKE(arena, int32_t, nodes);
@@ -54,10 +56,12 @@ double pwlnet_simplex_budget(const pwlnet_model *model, pwlnet_arena *arena)
     if ((busy && intervals >= CURVED) || (nodes >= FINE_NODES && intervals >= FINE))
         return 0;
     if ((intervals > 1 || (nodes >= CONNECTED_NODES && arcs / DENSE < nodes))
-        && pwlnet_is_well_connected(nodes, arcs, model->tail, model->head, scratch))
+        && pwlnet_is_well_connected(nodes, arcs, model->tail, model->head, scratch)) {
         return 0;
+    }
     if (busy && nodes >= BUSY_NODES
-        && pwlnet_count_hub_arcs(nodes, arcs, model->tail, model->head, scratch) < HUB_ARCS * arcs)
+        && pwlnet_count_hub_arcs(nodes, arcs, model->tail, model->head, scratch) < HUB_ARCS * arcs) {
         return SHORT_TRIAL * arcs;
+    }
     return TRIAL * arcs;
 }

@@ -1,4 +1,4 @@
-/* Which method suits a network, judged by its shape. docs/simplex.md gives the rules. */
+/* Which method suits a network, judged by its shape. docs/internals/plan.md gives the reasons. */
 #ifndef PWLNET_CHOICE_H
 #define PWLNET_CHOICE_H
 

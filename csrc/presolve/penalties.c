@@ -5,8 +5,8 @@
 
 enum {
     EXPONENTS = 2048,
-    WIDE_GAP = 10,  /* binary orders of magnitude from one slope to the next, ... */
-    NARROW_GAP = 3  /* ... and what is left of them */
+    WIDE_GAP = 10, /* binary orders of magnitude from one slope to the next, ... */
+    NARROW_GAP = 3 /* ... and what is left of them */
 };
 /* A gap counts only above this share of the slopes: those below it are the ordinary ones, not noise round 0. */
 static const double ORDINARY = 0.25;

@@ -5,12 +5,12 @@
 #include "presolve/reduction.h"
 
 /* Sets presolve->flow from the model's flow. */
-void pwlnet_presolve_restore(pwlnet_presolve *presolve, const double *model_flow);
+void pwlnet_postsolve_flow(pwlnet_presolve *presolve, const double *model_flow);
 /* The model's flow for a flow on the network. */
 void pwlnet_presolve_project(const pwlnet_presolve *presolve, const double *flow, double *model_flow);
 /* The cost of presolve->flow on the caller's own curves. */
-double pwlnet_presolve_objective(const pwlnet_presolve *presolve);
+double pwlnet_postsolve_objective(const pwlnet_presolve *presolve);
 /* Turns a model arc, travelled without limit in a direction, into the cheapest such network arc. */
-void pwlnet_presolve_restore_ray(const pwlnet_presolve *presolve, int32_t *arc, int8_t *direction);
+void pwlnet_postsolve_ray(const pwlnet_presolve *presolve, int32_t *arc, int8_t *direction);
 
 #endif

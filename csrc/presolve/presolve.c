@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "presolve/parallel_arcs.h"
 #include "model/rounding.h"
+#include "presolve/parallel_arcs.h"
 
 static int is_tidy(const pwlnet_curve *curve)
 {
@@ -25,7 +25,8 @@ static pwlnet_curve tidied(const pwlnet_curve *given, pwlnet_pool *pool)
             pool->slopes[curve.count++] = given->slopes[k];
         pool->ends[curve.count - 1] = given->ends[k];
     }
-    pool->slopes += curve.count, pool->ends += curve.count;
+    pool->slopes += curve.count;
+    pool->ends += curve.count;
     return curve;
 }
 
@@ -44,12 +45,12 @@ static void settle_loop(pwlnet_presolve *presolve, int32_t j)
     }
 }
 
-static void tidy_arcs(pwlnet_presolve *presolve, pwlnet_pool *pool, pwlnet_wide *supply)
+static void tidy_arcs(pwlnet_presolve *presolve, pwlnet_pool *pool, pwlnet_compensated *supply)
 {
     const pwlnet_network *network = presolve->network;
     double *mass = presolve->model.supply_mass;
     for (int32_t v = 0; v < network->nodes; v++) {
-        supply[v] = (pwlnet_wide){network->supply[v], 0};
+        supply[v] = (pwlnet_compensated){network->supply[v], 0};
         mass[v] = pwlnet_inexact_size(network->supply[v], DBL_EPSILON);
     }
     for (int32_t j = 0; j < network->arcs; j++) {
@@ -60,8 +61,8 @@ static void tidy_arcs(pwlnet_presolve *presolve, pwlnet_pool *pool, pwlnet_wide 
         presolve->next_member[j] = -1;
         if (!presolve->curve[j].count) {
             presolve->flow[j] = given.lower;
-            pwlnet_wide_add(&supply[network->tail[j]], -given.lower);
-            pwlnet_wide_add(&supply[network->head[j]], given.lower);
+            pwlnet_compensated_add(&supply[network->tail[j]], -given.lower);
+            pwlnet_compensated_add(&supply[network->head[j]], given.lower);
             double size = network->tail[j] == network->head[j] ? 0 : pwlnet_inexact_size(given.lower, DBL_EPSILON);
             mass[network->tail[j]] += size;
             mass[network->head[j]] += size;
@@ -73,7 +74,7 @@ static void tidy_arcs(pwlnet_presolve *presolve, pwlnet_pool *pool, pwlnet_wide 
         presolve->model.constant += pwlnet_curve_cost(&given, presolve->flow[j]);
     }
     for (int32_t v = 0; v < network->nodes; v++) {
-        presolve->model.supply[v] = pwlnet_wide_value(supply[v]);
+        presolve->model.supply[v] = pwlnet_compensated_value(supply[v]);
         mass[v] = fmax(mass[v], pwlnet_inexact_size(presolve->model.supply[v], DBL_EPSILON));
     }
 }
@@ -100,14 +101,14 @@ static void add_merged_constant(pwlnet_presolve *presolve, int32_t arc)
         presolve->model.constant += pwlnet_curve_cost(&presolve->curve[j], presolve->flow[j]);
 }
 
-static void gather_arcs(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_pool *pool, pwlnet_piece *pieces)
+static void gather_arcs(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_pool *pool, pwlnet_interval *sorting_room)
 {
     const pwlnet_network *network = presolve->network;
     for (int32_t j = 0; j < network->arcs && !pwlnet_monitor_spend(presolve->monitor, 1); j++) {
         if (follows[j] || !presolve->curve[j].count || network->tail[j] == network->head[j])
             continue;
         if (presolve->next_member[j] >= 0) {
-            pwlnet_curve merged = pwlnet_merge_parallel(presolve, j, pool, pieces);
+            pwlnet_curve merged = pwlnet_merge_parallel(presolve, j, pool, sorting_room);
             if (presolve->monitor->halt != PWLNET_RUNNING)
                 return;
             if (merged.count) {
@@ -117,17 +118,19 @@ static void gather_arcs(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_pool
             }
             for (int32_t member = j, next; member >= 0; member = next) {
                 next = presolve->next_member[member];
-                presolve->next_member[member] = -1, follows[member] = 0;
+                presolve->next_member[member] = -1;
+                follows[member] = 0;
             }
         }
         add_arc(presolve, j, presolve->curve[j]);
     }
 }
 
-void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge,
-                         pwlnet_monitor *monitor, pwlnet_arena *arena)
+void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, pwlnet_monitor *monitor,
+                         pwlnet_arena *arena)
 {
-    int32_t nodes = network->nodes, arcs = network->arcs;
+    int32_t nodes = network->nodes;
+    int32_t arcs = network->arcs;
     int64_t intervals = network->offsets[arcs];
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     memset(presolve, 0, sizeof *presolve);
@@ -148,15 +151,14 @@ void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *networ
     presolve->flow = PWLNET_TAKE(arena, double, arcs);
     /* An interval is rewritten at most twice. Pages that are never written cost nothing. */
     pwlnet_pool pool = {PWLNET_TAKE(arena, double, 2 * intervals), PWLNET_TAKE(arena, double, 2 * intervals)};
-    pwlnet_piece *pieces = PWLNET_TAKE(&scratch, pwlnet_piece, 2 * intervals);
-    pwlnet_wide *supply = PWLNET_TAKE(&scratch, pwlnet_wide, nodes);
+    pwlnet_interval *sorting_room = PWLNET_TAKE(&scratch, pwlnet_interval, 2 * intervals);
+    pwlnet_compensated *supply = PWLNET_TAKE(&scratch, pwlnet_compensated, nodes);
     uint8_t *follows = PWLNET_ZEROS(&scratch, uint8_t, arcs);
     if (!arena->failed && !scratch.failed) {
         tidy_arcs(presolve, &pool, supply);
         if (merge && monitor->halt == PWLNET_RUNNING)
             pwlnet_link_parallel(presolve, follows, &scratch);
-        gather_arcs(presolve, follows, &pool, pieces);
+        gather_arcs(presolve, follows, &pool, sorting_room);
     }
     pwlnet_arena_release(arena, &scratch);
 }
-

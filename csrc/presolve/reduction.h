@@ -2,8 +2,8 @@
 #ifndef PWLNET_REDUCTION_H
 #define PWLNET_REDUCTION_H
 
-#include "model/model.h"
 #include "base/monitor.h"
+#include "model/model.h"
 
 typedef struct {
     const pwlnet_network *network;

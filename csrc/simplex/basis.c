@@ -6,7 +6,7 @@
 #include "model/rounding.h"
 #include "simplex/simplex.h"
 
-/* Pricing ignores gains below this much of the largest potential; the polish looks closer. */
+/* Pricing ignores savings below this much of the largest potential; the polish looks closer. */
 static const double PRICE_ROUNDING = 32 * DBL_EPSILON;
 
 void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_monitor *monitor,
@@ -14,23 +14,27 @@ void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwl
 {
     int32_t all = model->nodes + 1;
     memset(simplex, 0, sizeof *simplex);
-    simplex->model = model, simplex->monitor = monitor, simplex->arena = arena;
-    simplex->nodes = model->nodes, simplex->arcs = model->arcs;
-    simplex->pivot_limit = -1, simplex->work_limit = INFINITY;
+    simplex->model = model;
+    simplex->monitor = monitor;
+    simplex->arena = arena;
+    simplex->nodes = model->nodes;
+    simplex->arcs = model->arcs;
+    simplex->pivot_limit = -1;
+    simplex->work_limit = INFINITY;
     pwlnet_tree_init(&simplex->tree, arena, all);
     simplex->label = PWLNET_TAKE(arena, int32_t, all);
     simplex->place = PWLNET_TAKE(arena, int32_t, all);
-    simplex->link = PWLNET_TAKE(arena, pwlnet_link, all);
+    simplex->tree_arc = PWLNET_TAKE(arena, pwlnet_tree_arc, all);
     simplex->potential = PWLNET_ZEROS(arena, double, all);
     simplex->potential_low = PWLNET_TAKE(arena, double, all);
-    simplex->excess = PWLNET_TAKE(arena, pwlnet_wide, all);
+    simplex->excess = PWLNET_TAKE(arena, pwlnet_compensated, all);
     simplex->price = PWLNET_TAKE(arena, pwlnet_price, model->arcs);
     simplex->flow = PWLNET_TAKE(arena, double, model->arcs);
     simplex->cycle.node = PWLNET_TAKE(arena, int32_t, 2 * (size_t)all + 1);
     simplex->cycle.limit = PWLNET_TAKE(arena, double, 2 * (size_t)all + 1);
     simplex->cycle.middle = all;
     simplex->order = PWLNET_TAKE(arena, int32_t, all);
-    simplex->spare = PWLNET_TAKE(arena, pwlnet_link, all);
+    simplex->spare = PWLNET_TAKE(arena, pwlnet_tree_arc, all);
     simplex->ray.arc = PWLNET_TAKE(arena, int32_t, all);
     simplex->ray.direction = PWLNET_TAKE(arena, int8_t, all);
     simplex->supply_mass = model->supply_mass;
@@ -38,62 +42,66 @@ void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwl
     simplex->trusts_whole_numbers = 1;
 }
 
-void pwlnet_simplex_rest(pwlnet_simplex *simplex, int32_t arc, double flow)
+void pwlnet_simplex_set_nonbasic(pwlnet_simplex *simplex, int32_t arc, double flow)
 {
     const pwlnet_curve *curve = &simplex->model->curve[arc];
-    int32_t left = pwlnet_curve_locate(curve, flow), right = left + (flow >= curve->ends[left]);
+    int32_t left = pwlnet_curve_locate(curve, flow);
+    int32_t right = left + (flow >= curve->ends[left]);
     simplex->flow[arc] = flow;
     simplex->price[arc].left = flow > curve->lower ? curve->slopes[left] : -INFINITY;
     simplex->price[arc].right = right < curve->count ? curve->slopes[right] : INFINITY;
 }
 
-void pwlnet_simplex_adopt(pwlnet_simplex *simplex, const double *flow)
+void pwlnet_simplex_set_nonbasic_flows(pwlnet_simplex *simplex, const double *flow)
 {
     for (int32_t arc = 0; arc < simplex->arcs; arc++)
-        pwlnet_simplex_rest(simplex, arc, pwlnet_curve_nearest(&simplex->model->curve[arc], flow[arc]));
+        pwlnet_simplex_set_nonbasic(simplex, arc, pwlnet_curve_nearest(&simplex->model->curve[arc], flow[arc]));
 }
 
 void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty)
 {
-    if (simplex->mispriced)
-        pwlnet_simplex_adopt(simplex, simplex->flow);
-    simplex->mispriced = 0;
+    if (simplex->has_unpriced_arcs)
+        pwlnet_simplex_set_nonbasic_flows(simplex, simplex->flow);
+    simplex->has_unpriced_arcs = 0;
     for (int32_t v = 0; v <= simplex->nodes; v++) {
-        pwlnet_link *link = &simplex->link[v];
+        pwlnet_tree_arc *tree_arc = &simplex->tree_arc[v];
         pwlnet_simplex_look_ahead(simplex, v, 1);
-        if (link->arc < 0) {
-            link->cost = isinf(link->room[PWLNET_DOWN]) ? -penalty : penalty;
+        if (tree_arc->arc < 0) {
+            tree_arc->cost = isinf(tree_arc->residual[PWLNET_DOWN]) ? -penalty : penalty;
             continue;
         }
-        double slope = simplex->model->curve[link->arc].slopes[link->piece];
-        link->cost = pwlnet_link_sign(simplex, link, v) * slope;
-        simplex->price[link->arc].left = -INFINITY, simplex->price[link->arc].right = INFINITY;
+        double slope = simplex->model->curve[tree_arc->arc].slopes[tree_arc->interval];
+        tree_arc->cost = pwlnet_tree_arc_sign(simplex, tree_arc, v) * slope;
+        simplex->price[tree_arc->arc].left = -INFINITY;
+        simplex->price[tree_arc->arc].right = INFINITY;
     }
-    pwlnet_simplex_refresh(simplex);
+    pwlnet_simplex_refresh_potentials(simplex);
 }
 
 /* Derives the potentials of a subtree from its parent's, to twice the usual precision. */
-void pwlnet_simplex_settle(pwlnet_simplex *simplex, int32_t top)
+void pwlnet_simplex_derive_potentials(pwlnet_simplex *simplex, int32_t top)
 {
     const pwlnet_tree *tree = &simplex->tree;
     simplex->work += tree->size[top];
     for (int32_t left = tree->size[top], v = top; left > 0; left--, v = tree->thread[v]) {
         int32_t parent = tree->parent[v];
-        pwlnet_wide sum = {0, 0}, tidy = {0, 0};
+        pwlnet_compensated sum = {0, 0};
+        pwlnet_compensated tidy = {0, 0};
         if (parent >= 0) {
-            sum = (pwlnet_wide){simplex->potential[parent], simplex->potential_low[parent]};
-            pwlnet_wide_add(&sum, -simplex->link[v].cost);
+            sum = (pwlnet_compensated){simplex->potential[parent], simplex->potential_low[parent]};
+            pwlnet_compensated_add(&sum, -simplex->tree_arc[v].cost);
         }
         tidy.high = sum.high;
-        pwlnet_wide_add(&tidy, sum.low);
-        simplex->potential[v] = tidy.high, simplex->potential_low[v] = tidy.low;
+        pwlnet_compensated_add(&tidy, sum.low);
+        simplex->potential[v] = tidy.high;
+        simplex->potential_low[v] = tidy.low;
     }
 }
 
-void pwlnet_simplex_refresh(pwlnet_simplex *simplex)
+void pwlnet_simplex_refresh_potentials(pwlnet_simplex *simplex)
 {
     double largest = 0;
-    pwlnet_simplex_settle(simplex, simplex->tree.root);
+    pwlnet_simplex_derive_potentials(simplex, simplex->tree.root);
     for (int32_t v = 0; v <= simplex->nodes; v++)
         largest = fabs(simplex->potential[v]) > largest ? fabs(simplex->potential[v]) : largest;
     simplex->largest_potential = largest;
@@ -101,18 +109,24 @@ void pwlnet_simplex_refresh(pwlnet_simplex *simplex)
 }
 
 /* Only differences matter, so the smaller side moves. Walking from both ends hides half the latency. */
-void pwlnet_simplex_shift(pwlnet_simplex *simplex, int32_t top, double change)
+void pwlnet_simplex_shift_potentials(pwlnet_simplex *simplex, int32_t top, double change)
 {
-    const int32_t *thread = simplex->tree.thread, *reverse_thread = simplex->tree.reverse_thread;
+    const int32_t *thread = simplex->tree.thread;
+    const int32_t *reverse_thread = simplex->tree.reverse_thread;
     double *potential = simplex->potential;
     if (change == 0)
         return;
     pwlnet_side side = pwlnet_simplex_smaller_side(simplex, top);
-    int32_t count = side.count, front = side.front, back = side.back;
+    int32_t count = side.count;
+    int32_t front = side.front;
+    int32_t back = side.back;
     change = side.is_subtree ? change : -change;
-    simplex->work += count, simplex->scattered += count;
-    for (; count > 1; count -= 2, front = thread[front], back = reverse_thread[back])
-        potential[front] += change, potential[back] += change;
+    simplex->work += count;
+    simplex->scattered += count;
+    for (; count > 1; count -= 2, front = thread[front], back = reverse_thread[back]) {
+        potential[front] += change;
+        potential[back] += change;
+    }
     if (count)
         potential[front] += change;
 }
@@ -120,20 +134,24 @@ void pwlnet_simplex_shift(pwlnet_simplex *simplex, int32_t top, double change)
 void pwlnet_simplex_renumber(pwlnet_simplex *simplex)
 {
     pwlnet_tree *tree = &simplex->tree;
-    int32_t all = simplex->nodes + 1, *renamed = simplex->place;
-    int32_t *parent = tree->reverse_thread, *label = tree->sentinel; /* borrowed until rethreaded */
-    pwlnet_link *link = simplex->spare;
+    int32_t all = simplex->nodes + 1;
+    int32_t *renamed = simplex->place;
+    /* These two are borrowed until the tree is threaded again. */
+    int32_t *parent = tree->reverse_thread;
+    int32_t *label = tree->sentinel;
+    pwlnet_tree_arc *tree_arc = simplex->spare;
     pwlnet_tree_number(tree, simplex->order, renamed);
     for (int32_t v = 0; v < all; v++) {
         parent[renamed[v]] = renamed[v] ? renamed[tree->parent[v]] : -1;
         label[renamed[v]] = simplex->label[v];
-        link[renamed[v]] = simplex->link[v];
+        tree_arc[renamed[v]] = simplex->tree_arc[v];
     }
     for (int32_t arc = 0; arc < simplex->arcs; arc++) {
         simplex->price[arc].tail = renamed[simplex->price[arc].tail];
         simplex->price[arc].head = renamed[simplex->price[arc].head];
     }
-    simplex->spare = simplex->link, simplex->link = link;
+    simplex->spare = simplex->tree_arc;
+    simplex->tree_arc = tree_arc;
     for (int32_t v = 0; v < all; v++) {
         tree->parent[v] = parent[v];
         simplex->label[v] = label[v];
@@ -152,7 +170,7 @@ int pwlnet_simplex_poll(pwlnet_simplex *simplex)
     return pwlnet_monitor_poll(simplex->monitor) || simplex->is_paused;
 }
 
-int pwlnet_simplex_count(pwlnet_simplex *simplex)
+int pwlnet_simplex_count_pivot(pwlnet_simplex *simplex)
 {
     pwlnet_monitor *monitor = simplex->monitor;
     if (monitor->progress.pivots == simplex->pivot_limit) {

@@ -10,31 +10,39 @@ static void peel_branches(const pwlnet_simplex *simplex, int32_t *degree, double
     const pwlnet_adjacency *adjacency = &simplex->adjacency;
     for (int32_t v = 0; v < simplex->nodes; v++)
         degree[v] = adjacency->first[v + 1] - adjacency->first[v];
-    for (int32_t start = 0; start < simplex->nodes; start++)
+    for (int32_t start = 0; start < simplex->nodes; start++) {
         for (int32_t v = start; degree[v] == 1;) {
             const pwlnet_neighbour *next = &adjacency->neighbour[adjacency->first[v]];
             while (degree[next->node] == 0)
                 next++;
             rank[pwlnet_arc_of(next->arc)] = PWLNET_OFF_FOREST + 1;
             excess[next->node] += excess[v];
-            excess[v] = 0, degree[v] = 0;
-            degree[v = next->node]--;
+            excess[v] = 0;
+            degree[v] = 0;
+            v = next->node;
+            degree[v]--;
         }
+    }
 }
 
-/* Rests each arc where it is cheapest, if that is within reach of the supplies, and sets each node's excess. */
-static void rest_cheaply(pwlnet_simplex *simplex, double *excess)
+/* Puts each arc where it is cheapest, if that is within reach of the supplies, and sets each node's excess. */
+static void set_cheapest_flows(pwlnet_simplex *simplex, double *excess)
 {
     const pwlnet_model *model = simplex->model;
-    double supplied = 0, low, high;
-    for (int32_t v = 0; v < simplex->nodes; v++)
-        supplied += fabs(excess[v] = model->supply[v]);
+    double supplied = 0;
+    double low;
+    double high;
+    for (int32_t v = 0; v < simplex->nodes; v++) {
+        excess[v] = model->supply[v];
+        supplied += fabs(excess[v]);
+    }
     for (int32_t arc = 0; arc < simplex->arcs; arc++) {
         const pwlnet_curve *curve = &model->curve[arc];
         pwlnet_curve_flows_at(curve, 0, &low, &high);
         double cheapest = pwlnet_clip(0, low, high);
         pwlnet_start_set_nonbasic(simplex, arc, fabs(cheapest) <= supplied ? cheapest : pwlnet_curve_nearest(curve, 0));
-        excess[model->tail[arc]] -= simplex->flow[arc], excess[model->head[arc]] += simplex->flow[arc];
+        excess[model->tail[arc]] -= simplex->flow[arc];
+        excess[model->head[arc]] += simplex->flow[arc];
     }
 }
 
@@ -53,12 +61,13 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, double work_limit)
 {
     pwlnet_start_reset(simplex);
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
-    double *potential = PWLNET_ZEROS(&scratch, double, simplex->nodes), *excess = simplex->spare;
+    double *potential = PWLNET_ZEROS(&scratch, double, simplex->nodes);
+    double *excess = simplex->spare;
     uint16_t *rank = PWLNET_ZEROS(&scratch, uint16_t, simplex->arcs);
     uint8_t *source = PWLNET_TAKE(&scratch, uint8_t, simplex->nodes);
     pwlnet_simplex_need_adjacency(simplex);
     if (pwlnet_start_can_go_on(simplex, &scratch)) {
-        rest_cheaply(simplex, excess);
+        set_cheapest_flows(simplex, excess);
         if (pwlnet_simplex_suits_paths(simplex, excess))
             send_ahead(simplex, excess, potential, rank, work_limit);
     }

@@ -1,4 +1,4 @@
-/* The dual simplex's ratio test: the cheapest other way for an overflow to cross the cut that its link makes. */
+/* The dual simplex's ratio test: the arc of least reduced cost across the cut that the leaving arc makes. */
 #ifndef PWLNET_DUAL_RATIO_H
 #define PWLNET_DUAL_RATIO_H
 
@@ -13,18 +13,18 @@ typedef struct {
     pwlnet_simplex *simplex;
     uint8_t *stamp; /* [nodes + 1] equal to `now` on the smaller side of the cut */
     uint8_t now;
-    /* The arcs off the tree that lose least, which a wide cut tries first: */
-    pwlnet_listed *list;   /* [arcs + 1] */
-    int32_t listed;        /* -1 while there is no list */
-    int32_t cursor;        /* where the last search stopped */
-    double bar;            /* what the other arcs lost at least, when it was drawn up */
-    double drift;          /* how far wide cuts have moved the potentials since */
-} pwlnet_detours;
+    /* The arcs off the tree of least reduced cost, which a wide cut tries first: */
+    pwlnet_listed *list; /* [arcs + 1] */
+    int32_t listed;      /* -1 while there is no list */
+    int32_t cursor;      /* where the last search stopped */
+    double bar;          /* the least reduced cost of the other arcs, when it was built */
+    double drift;        /* how far wide cuts have moved the potentials since */
+} pwlnet_dual_ratio;
 
 /* The caller checks arena->failed. */
-void pwlnet_detours_init(pwlnet_detours *detours, pwlnet_simplex *simplex, pwlnet_arena *arena);
-/* Looks for an arc that takes the overflow of the link of `top` the given way, and loses less than `least`.
- * If there is one, it returns 1 with the arc's cycle traced, and expects the link to leave the tree. */
-int pwlnet_detours_find(pwlnet_detours *detours, int32_t top, int way, double least);
+void pwlnet_dual_ratio_init(pwlnet_dual_ratio *ratio, pwlnet_simplex *simplex, pwlnet_arena *arena);
+/* Looks for an arc of reduced cost below `least` to take over from the tree arc of `top`, which is overfull that way.
+ * If there is one, it returns 1 with the entering arc's cycle found, and expects the other to leave. */
+int pwlnet_dual_ratio_test(pwlnet_dual_ratio *ratio, int32_t top, int way, double least);
 
 #endif

@@ -15,10 +15,11 @@ static double steepest(const pwlnet_curve *curve)
     return fmax(fabs(curve->slopes[0]), fabs(curve->slopes[curve->count - 1]));
 }
 
-/* A cost for stranded supply that should beat any path. Only speed depends on its being enough. */
+/* A cost for undelivered supply that should beat any path. Only speed depends on its being enough. */
 static double choose_penalty(const pwlnet_model *model)
 {
-    double sample[SAMPLES], largest = 0;
+    double sample[SAMPLES];
+    double largest = 0;
     int size = 0;
     for (int32_t arc = 0, due = 0; arc < model->arcs; arc++) {
         double slope = steepest(&model->curve[arc]);
@@ -27,31 +28,36 @@ static double choose_penalty(const pwlnet_model *model)
             int at = size++;
             for (; at > 0 && sample[at - 1] > slope; at--)
                 sample[at] = sample[at - 1];
-            sample[at] = slope, due = arc + model->arcs / SAMPLES;
+            sample[at] = slope;
+            due = arc + model->arcs / SAMPLES;
         }
     }
     return size ? model->nodes * fmin(largest, OUTLIER * sample[size / 2]) : 1;
 }
 
-static int is_halted(const pwlnet_simplex *simplex) { return simplex->is_paused || simplex->monitor->halt != PWLNET_RUNNING; }
+static int is_halted(const pwlnet_simplex *simplex)
+{
+    return simplex->is_paused || simplex->monitor->halt != PWLNET_RUNNING;
+}
 
 /* Pivots with a penalty on the artificial arcs. Returns PWLNET_STEP_MADE if that empties them. */
-static pwlnet_step remove_stranded(pwlnet_simplex *simplex, double stranded)
+static pwlnet_step remove_artificial_flow(pwlnet_simplex *simplex, double artificial_flow)
 {
-    if (stranded <= simplex->most_rounding) /* a penalty would upset every potential for nothing */
+    if (artificial_flow <= simplex->most_rounding) /* a penalty would upset every potential for nothing */
         return PWLNET_STEP_UNDELIVERED;
     pwlnet_simplex_set_costs(simplex, choose_penalty(simplex->model));
     pwlnet_simplex_primal(simplex);
     if (is_halted(simplex))
         return PWLNET_STEP_STOPPED;
-    stranded = pwlnet_simplex_load(simplex, PWLNET_KEEP_FEASIBLE);
-    return simplex->ray.size ? PWLNET_STEP_RAY : stranded > 0 ? PWLNET_STEP_UNDELIVERED : PWLNET_STEP_MADE;
+    artificial_flow = pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE);
+    return simplex->ray.size ? PWLNET_STEP_RAY : artificial_flow > 0 ? PWLNET_STEP_UNDELIVERED : PWLNET_STEP_MADE;
 }
 
-/* The most that a unit moved along the link would earn, within its interval. */
-static double earning_of(const pwlnet_link *link)
+/* The most that a unit moved along the tree arc would earn, within its interval. */
+static double earning_of(const pwlnet_tree_arc *tree_arc)
 {
-    return link->room[link->cost > 0 ? PWLNET_DOWN : PWLNET_UP] > PWLNET_SLIVER ? fabs(link->cost) : 0;
+    return tree_arc->residual[tree_arc->cost > 0 ? PWLNET_DOWN : PWLNET_UP] > PWLNET_PERTURBATION ? fabs(tree_arc->cost)
+                                                                                                  : 0;
 }
 
 /* Only slopes that a move would earn force potentials apart. Returns the dearest, or any that is at least `enough`. */
@@ -59,15 +65,15 @@ static double dearest_in_use(const pwlnet_simplex *simplex, double enough)
 {
     double dearest = 0;
     for (int32_t v = 0; v <= simplex->nodes && dearest < enough; v++)
-        dearest = fmax(dearest, earning_of(&simplex->link[v]));
+        dearest = fmax(dearest, earning_of(&simplex->tree_arc[v]));
     for (int32_t arc = 0; arc < simplex->arcs && dearest < enough; arc++)
         dearest = fmax(dearest, fmax(simplex->price[arc].left, -simplex->price[arc].right));
     return dearest;
 }
 
-/* A prohibitive link without flow lifts the potentials below it so far that they lose their digits. Artificial arcs
- * take the place of such links. Returns whether there were any. */
-static int drop_prohibitive_links(pwlnet_simplex *simplex)
+/* A prohibitive tree arc without flow lifts the potentials below it so far that they lose their digits. Artificial arcs
+ * take the place of such tree arcs. Returns whether there were any. */
+static int drop_prohibitive_arcs(pwlnet_simplex *simplex)
 {
     pwlnet_tree *tree = &simplex->tree;
     double enough = simplex->largest_potential / OUTSIZED;
@@ -76,41 +82,41 @@ static int drop_prohibitive_links(pwlnet_simplex *simplex)
     if (dearest >= enough)
         return 0;
     for (int32_t k = 0, v = tree->root; k <= simplex->nodes; k++, v = tree->thread[v]) {
-        pwlnet_link *link = &simplex->link[v];
+        pwlnet_tree_arc *tree_arc = &simplex->tree_arc[v];
         simplex->order[k] = v;
-        if (!(fabs(link->cost) > dearest))
+        if (!(fabs(tree_arc->cost) > dearest))
             continue;
-        pwlnet_simplex_rest(simplex, link->arc, simplex->flow[link->arc]);
-        *link = (pwlnet_link){{INFINITY, 0}, 0, -1, 0};
+        pwlnet_simplex_set_nonbasic(simplex, tree_arc->arc, simplex->flow[tree_arc->arc]);
+        *tree_arc = (pwlnet_tree_arc){{INFINITY, 0}, 0, -1, 0};
         tree->parent[v] = tree->root;
         dropped = 1;
     }
     pwlnet_tree_thread(tree, simplex->order);
-    pwlnet_simplex_refresh(simplex);
+    pwlnet_simplex_refresh_potentials(simplex);
     return dropped;
 }
 
 pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex)
 {
     for (int round = 0; round < MOST_ROUNDS && !is_halted(simplex); round++) {
-        double stranded = pwlnet_simplex_load(simplex, PWLNET_KEEP_FEASIBLE);
+        double artificial_flow = pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE);
         if (simplex->ray.size)
             return PWLNET_STEP_RAY;
-        pwlnet_step outcome = stranded > 0 ? remove_stranded(simplex, stranded) : PWLNET_STEP_MADE;
+        pwlnet_step outcome = artificial_flow > 0 ? remove_artificial_flow(simplex, artificial_flow) : PWLNET_STEP_MADE;
         if (outcome != PWLNET_STEP_MADE)
             return outcome;
         int64_t before = simplex->monitor->progress.pivots;
         pwlnet_simplex_set_costs(simplex, PWLNET_NO_PENALTY);
         if (round < MOST_DROPS)
-            drop_prohibitive_links(simplex);
+            drop_prohibitive_arcs(simplex);
         if (pwlnet_simplex_primal(simplex) != PWLNET_STEP_FINISHED)
             continue;
-        if (simplex->mispriced || before != simplex->monitor->progress.pivots) {
-            if (pwlnet_simplex_load(simplex, PWLNET_KEEP_FEASIBLE) > 0)
+        if (simplex->has_unpriced_arcs || before != simplex->monitor->progress.pivots) {
+            if (pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE) > 0)
                 continue;
             before = simplex->monitor->progress.pivots;
             pwlnet_simplex_set_costs(simplex, PWLNET_NO_PENALTY);
-            if (round < MOST_DROPS && drop_prohibitive_links(simplex))
+            if (round < MOST_DROPS && drop_prohibitive_arcs(simplex))
                 continue;
         }
         if (pwlnet_simplex_polish(simplex) == PWLNET_STEP_FINISHED && before == simplex->monitor->progress.pivots)

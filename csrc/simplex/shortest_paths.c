@@ -13,16 +13,20 @@ enum {
 };
 /* The searches give up after this much work for each arc. The first quarter of them must also find a sink nearby:
  * they get that much, shared among the sinks, and a few shares in advance. */
-static const double WORK_LIMIT = 7500, EARLY_WORK = 200, GRACE = 4;
+static const double WORK_LIMIT = 7500;
+static const double EARLY_WORK = 200;
+static const double GRACE = 4;
 /* The paths are worth trying with at most so many units for each node, and for each source and each sink,
  * and with at least so many arcs for each node. */
-static const double SPARSE = 0.2, SCATTERED = 4, MESHED = 1.2;
+static const double SPARSE = 0.2;
+static const double SCATTERED = 4;
+static const double MESHED = 1.2;
 enum { OUT, IN }; /* the search from a node with too much, and the one from all that have too little */
 
 typedef struct {
     double potential, distance[2]; /* a node with too little is always at distance[IN] 0 */
     int32_t via[2];                /* the arc back to the search's start: j if flow passes it forwards, else ~j */
-} station;
+} path_node;
 
 typedef struct {
     pwlnet_heap heap;         /* [arcs] nodes beyond the radius */
@@ -34,69 +38,80 @@ typedef struct {
 
 typedef struct {
     pwlnet_simplex *simplex;
-    station *node;  /* [nodes] */
-    double *excess; /* [nodes] */
-    int32_t *sinks; /* [nodes] may hold some that have been filled */
+    path_node *node; /* [nodes] */
+    double *excess;  /* [nodes] */
+    int32_t *sinks;  /* [nodes] may hold some that have been filled */
     int32_t sink_count, sinks_queued;
     search side[2];
     double length; /* of the best path so far, through ... */
     int32_t meeting;
 } delivery;
 
-static int is_sink(const delivery *job, int32_t v) { return job->excess[v] < 0; }
+static int is_sink(const delivery *job, int32_t v)
+{
+    return job->excess[v] < 0;
+}
 
 static void reach(delivery *job, int way, int32_t v, double distance, int32_t via)
 {
     search *side = &job->side[way];
-    station *node = &job->node[v];
+    path_node *node = &job->node[v];
     if (isinf(node->distance[way]))
         side->touched[side->touched_count++] = v;
-    node->distance[way] = distance, node->via[way] = via;
-    if (distance + node->distance[!way] < job->length)
-        job->length = distance + node->distance[!way], job->meeting = v;
+    node->distance[way] = distance;
+    node->via[way] = via;
+    if (distance + node->distance[!way] < job->length) {
+        job->length = distance + node->distance[!way];
+        job->meeting = v;
+    }
     if (distance > side->radius)
         pwlnet_heap_push(&side->heap, distance, v);
     else
         side->queue[side->size++] = v;
 }
 
-/* An arc that would gain counts as free; the primal simplex takes that gain later. */
+/* A negative reduced cost counts as 0; the primal simplex takes that saving later. */
 static void scan(delivery *job, int way, int32_t v)
 {
     pwlnet_simplex *simplex = job->simplex;
     const pwlnet_neighbour *next = simplex->adjacency.neighbour + simplex->adjacency.first[v];
     const pwlnet_neighbour *stop = simplex->adjacency.neighbour + simplex->adjacency.first[v + 1];
-    double radius = job->side[way].radius, potential = job->node[v].potential;
+    double radius = job->side[way].radius;
+    double potential = job->node[v].potential;
     job->side[way].work += 1 + (stop - next);
     for (; next < stop; next++) {
-        int32_t via = way == OUT ? next->arc : ~next->arc, arc = pwlnet_arc_of(via);
+        int32_t via = way == OUT ? next->arc : ~next->arc;
+        int32_t arc = pwlnet_arc_of(via);
         const pwlnet_price *price = &simplex->price[arc];
         if (job->node[next->node].distance[way] <= radius)
             continue;
         double rise = job->node[next->node].potential - potential;
-        double loss = (via >= 0 ? price->right : -price->left) - (way == OUT ? rise : -rise);
-        double distance = loss > 0 ? radius + loss : radius;
+        double reduced_cost = (via >= 0 ? price->right : -price->left) - (way == OUT ? rise : -rise);
+        double distance = reduced_cost > 0 ? radius + reduced_cost : radius;
         if (distance < job->node[next->node].distance[way])
             reach(job, way, next->node, distance, via);
     }
 }
 
 /* Makes sure that the queue holds a node to scan, and widens the radius if need be. */
-static void top_up(delivery *job, int way)
+static void refill(delivery *job, int way)
 {
     search *side = &job->side[way];
     while (way == IN && job->sinks_queued < job->sink_count) {
         int32_t *sink = &job->sinks[job->sinks_queued];
         if (is_sink(job, *sink)) {
-            side->queue[side->size++] = *sink, job->sinks_queued++;
+            side->queue[side->size++] = *sink;
+            job->sinks_queued++;
             return;
         }
         *sink = job->sinks[--job->sink_count];
     }
     while (side->scanned == side->size && side->heap.size) {
         pwlnet_heap_entry nearest = pwlnet_heap_pop(&side->heap);
-        if (nearest.key == job->node[nearest.item].distance[way])
-            side->queue[side->size++] = nearest.item, side->radius = nearest.key;
+        if (nearest.key == job->node[nearest.item].distance[way]) {
+            side->queue[side->size++] = nearest.item;
+            side->radius = nearest.key;
+        }
     }
     if (side->scanned == side->size)
         side->radius = INFINITY;
@@ -106,38 +121,46 @@ static void find_path(delivery *job, int32_t source)
 {
     search *side = job->side;
     for (int way = OUT; way <= IN; way++) {
-        side[way].size = side[way].scanned = side[way].touched_count = 0;
-        side[way].heap.size = side[way].work = 0, side[way].radius = 0;
+        side[way].size = 0;
+        side[way].scanned = 0;
+        side[way].touched_count = 0;
+        side[way].heap.size = 0;
+        side[way].work = 0;
+        side[way].radius = 0;
     }
-    job->length = INFINITY, job->sinks_queued = 0;
+    job->length = INFINITY;
+    job->sinks_queued = 0;
     reach(job, OUT, source, 0, 0);
-    top_up(job, IN);
+    refill(job, IN);
     while (side[OUT].radius + side[IN].radius < job->length) {
         int way = side[IN].work + HEAD_START * (int64_t)job->sink_count < side[OUT].work;
         scan(job, way, side[way].queue[side[way].scanned++]);
-        top_up(job, way);
+        refill(job, way);
     }
     job->simplex->work += SCAN_WORK * (side[OUT].work + side[IN].work);
 }
 
-/* Makes the path free, and no other arc a gain. */
+/* Makes the path's reduced costs 0, and no other negative. */
 static void move_potentials(delivery *job)
 {
     double radius[2] = {job->side[OUT].radius < job->length ? job->side[OUT].radius : job->length};
     radius[IN] = job->length - radius[OUT];
-    for (int way = OUT; way <= IN; way++)
+    for (int way = OUT; way <= IN; way++) {
         for (int32_t k = 0; radius[way] > 0 && k < job->side[way].scanned; k++) {
-            station *node = &job->node[job->side[way].queue[k]];
+            path_node *node = &job->node[job->side[way].queue[k]];
             double short_by = node->distance[way] < radius[way] ? radius[way] - node->distance[way] : 0;
             node->potential += way == OUT ? -short_by : short_by;
         }
+    }
 }
 
 /* Lists the path's arcs in the room of the cycle, as `via` does. Returns their number. */
 static int32_t list_path(const delivery *job, int32_t source, int32_t *sink)
 {
     const pwlnet_model *model = job->simplex->model;
-    int32_t count = 0, v = job->meeting, *path = job->simplex->cycle.node;
+    int32_t count = 0;
+    int32_t v = job->meeting;
+    int32_t *path = job->simplex->cycle.node;
     for (; v != source; count++) {
         path[count] = job->node[v].via[OUT];
         v = path[count] >= 0 ? model->tail[path[count]] : model->head[~path[count]];
@@ -153,16 +176,19 @@ static int32_t list_path(const delivery *job, int32_t source, int32_t *sink)
 /* The next breakpoint that flow sent this way meets. */
 static double breakpoint_ahead(const pwlnet_simplex *simplex, int32_t via)
 {
-    int32_t arc = pwlnet_arc_of(via), piece = pwlnet_simplex_entering(simplex, arc, via >= 0 ? 1 : -1).piece;
-    return pwlnet_curve_start(&simplex->model->curve[arc], piece + (via >= 0));
+    int32_t arc = pwlnet_arc_of(via);
+    int32_t interval = pwlnet_simplex_as_tree_arc(simplex, arc, via >= 0 ? 1 : -1).interval;
+    return pwlnet_curve_start(&simplex->model->curve[arc], interval + (via >= 0));
 }
 
 static void send(delivery *job, int32_t source)
 {
     pwlnet_simplex *simplex = job->simplex;
-    int32_t sink, count = list_path(job, source, &sink);
+    int32_t sink;
+    int32_t count = list_path(job, source, &sink);
     const int32_t *path = simplex->cycle.node;
-    double *stop = simplex->cycle.limit, amount = fmin(job->excess[source], -job->excess[sink]);
+    double *stop = simplex->cycle.limit;
+    double amount = fmin(job->excess[source], -job->excess[sink]);
     for (int32_t k = 0; k < count; k++) {
         stop[k] = breakpoint_ahead(simplex, path[k]);
         amount = fmin(amount, fabs(stop[k] - simplex->flow[pwlnet_arc_of(path[k])]));
@@ -170,9 +196,10 @@ static void send(delivery *job, int32_t source)
     for (int32_t k = 0; k < count; k++) {
         double flow = simplex->flow[pwlnet_arc_of(path[k])];
         flow = fabs(stop[k] - flow) <= amount ? stop[k] : path[k] >= 0 ? flow + amount : flow - amount;
-        pwlnet_simplex_rest(simplex, pwlnet_arc_of(path[k]), flow);
+        pwlnet_simplex_set_nonbasic(simplex, pwlnet_arc_of(path[k]), flow);
     }
-    job->excess[source] -= amount, job->excess[sink] += amount;
+    job->excess[source] -= amount;
+    job->excess[sink] += amount;
     if (!is_sink(job, sink))
         job->node[sink].distance[IN] = INFINITY;
 }
@@ -181,8 +208,10 @@ static void send(delivery *job, int32_t source)
 static int deliver_from(delivery *job, int32_t source)
 {
     find_path(job, source);
-    if (isfinite(job->length))
-        move_potentials(job), send(job, source);
+    if (isfinite(job->length)) {
+        move_potentials(job);
+        send(job, source);
+    }
     for (int way = OUT; way <= IN; way++)
         for (int32_t k = 0; k < job->side[way].touched_count; k++)
             job->node[job->side[way].touched[k]].distance[way] = INFINITY;
@@ -193,21 +222,29 @@ static int deliver_from(delivery *job, int32_t source)
 static void deliver_all(delivery *job, double work_limit)
 {
     pwlnet_simplex *simplex = job->simplex;
-    double before = (double)simplex->work, sinks = job->sink_count, paths = 0;
-    for (int32_t k = 0; k < simplex->nodes; k++)
+    double before = (double)simplex->work;
+    double sinks = job->sink_count;
+    double paths = 0;
+    for (int32_t k = 0; k < simplex->nodes; k++) {
         for (int32_t v = pwlnet_scrambled(k, simplex->nodes); job->excess[v] > 0; paths++) {
             double allowed = paths < sinks / 4 ? EARLY_WORK * (paths + GRACE) / sinks : WORK_LIMIT;
-            if (simplex->work - before > fmin(allowed * simplex->arcs, work_limit) || pwlnet_simplex_count(simplex)
-                || !deliver_from(job, v))
+            if (simplex->work - before > fmin(allowed * simplex->arcs, work_limit)
+                || pwlnet_simplex_count_pivot(simplex) || !deliver_from(job, v)) {
                 return;
+            }
         }
+    }
 }
 
 int pwlnet_simplex_suits_paths(const pwlnet_simplex *simplex, const double *excess)
 {
-    double units = 0, sources = 0, sinks = 0;
+    double units = 0;
+    double sources = 0;
+    double sinks = 0;
     for (int32_t v = 0; v < simplex->nodes; v++) {
-        units += fabs(excess[v]) / 2, sources += excess[v] > 0, sinks += excess[v] < 0;
+        units += fabs(excess[v]) / 2;
+        sources += excess[v] > 0;
+        sinks += excess[v] < 0;
         if (units > SPARSE * simplex->nodes || excess[v] != (double)(int32_t)excess[v])
             return 0;
     }
@@ -219,17 +256,21 @@ void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, do
 {
     int32_t nodes = simplex->nodes;
     delivery job = {.simplex = simplex, .excess = excess};
-    job.node = PWLNET_TAKE(scratch, station, nodes), job.sinks = PWLNET_TAKE(scratch, int32_t, nodes);
+    job.node = PWLNET_TAKE(scratch, path_node, nodes);
+    job.sinks = PWLNET_TAKE(scratch, int32_t, nodes);
     for (search *side = job.side; side < job.side + 2; side++) {
         side->heap.entry = PWLNET_TAKE(scratch, pwlnet_heap_entry, simplex->arcs);
-        side->queue = PWLNET_TAKE(scratch, int32_t, nodes), side->touched = PWLNET_TAKE(scratch, int32_t, nodes);
+        side->queue = PWLNET_TAKE(scratch, int32_t, nodes);
+        side->touched = PWLNET_TAKE(scratch, int32_t, nodes);
     }
     if (scratch->failed)
         return;
     for (int32_t v = 0; v < nodes; v++) {
-        job.node[v] = (station){0, {INFINITY, INFINITY}, {0, 0}};
-        if (is_sink(&job, v))
-            job.node[v].distance[IN] = 0, job.sinks[job.sink_count++] = v;
+        job.node[v] = (path_node){0, {INFINITY, INFINITY}, {0, 0}};
+        if (is_sink(&job, v)) {
+            job.node[v].distance[IN] = 0;
+            job.sinks[job.sink_count++] = v;
+        }
     }
     deliver_all(&job, work_limit);
     for (int32_t v = 0; v < nodes; v++)

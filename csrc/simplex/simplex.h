@@ -1,13 +1,13 @@
-/* The network simplex on piecewise arcs. docs/simplex.md explains the method. */
+/* The network simplex on piecewise arcs. docs/internals/simplex.md explains the method. */
 #ifndef PWLNET_SIMPLEX_H
 #define PWLNET_SIMPLEX_H
 
-#include "graph/adjacency.h"
-#include "base/hints.h"
-#include "model/model.h"
-#include "base/monitor.h"
-#include "graph/tree.h"
 #include "base/compensated.h"
+#include "base/hints.h"
+#include "base/monitor.h"
+#include "graph/adjacency.h"
+#include "graph/tree.h"
+#include "model/model.h"
 
 /* How a step below ends. */
 typedef enum {
@@ -30,8 +30,9 @@ typedef enum {
 
 enum { PWLNET_UP, PWLNET_DOWN }; /* towards the root, and away from it */
 
-/* Room given to a link that is full on the way up: a perturbation that no real flow notices. */
-#define PWLNET_SLIVER 1e-290
+/* The residual capacity given to a tree arc that is full on the way up: it keeps the tree strongly feasible, and no
+ * real flow notices. */
+#define PWLNET_PERTURBATION 1e-290
 
 /* All that pricing reads of an arc. */
 typedef struct {
@@ -41,22 +42,22 @@ typedef struct {
 
 /* The tree arc between a node and its parent, held to one interval of its curve. */
 typedef struct {
-    double room[2]; /* what can go up and down within the interval; room[UP] > 0 rules out cycling */
-    double cost;    /* of a unit sent up, so potential[parent] - potential[node] */
-    int32_t arc;    /* -1: an artificial arc to the root, which carries stranded supply */
-    int32_t piece;  /* the interval */
-} pwlnet_link;
+    double residual[2]; /* what can go up and down within the interval; residual[UP] > 0 rules out cycling */
+    double cost;        /* of a unit sent up, so potential[parent] - potential[node] */
+    int32_t arc;        /* -1: an artificial arc to the root, which carries undelivered supply */
+    int32_t interval;   /* of its curve */
+} pwlnet_tree_arc;
 
 /* The cycle that an arc closes. Flow runs along that arc, up to `join` and down again.
  * Places first .. middle - 1 lie on the way up, `middle` is the arc and middle + 1 .. last lie on
  * the way down; of places that block at once, the lowest leaves the tree. */
 typedef struct {
-    int32_t *node; /* [2 nodes + 3] the node below each link */
+    int32_t *node; /* [2 nodes + 3] the node below each tree arc */
     double *limit; /* [2 nodes + 3] the step at which each place meets a breakpoint */
     int32_t first, middle, last, join;
-    int32_t from, to;     /* the ends of the arc, in the direction of flow */
-    pwlnet_link entering; /* the arc, as the link of `from` below `to` */
-    double cost, weight;  /* the sums of the unit costs and of their magnitudes */
+    int32_t from, to;         /* the ends of the arc, in the direction of flow */
+    pwlnet_tree_arc entering; /* the arc, as the tree arc of `from` below `to` */
+    double cost, weight;      /* the sums of the unit costs and of their magnitudes */
 } pwlnet_cycle;
 
 typedef struct {
@@ -67,37 +68,37 @@ typedef struct {
 
     /* Nodes are renumbered now and then, so that subtrees lie together in memory. */
     pwlnet_tree tree;
-    int32_t *label, *place; /* [nodes + 1] the model's number of each node, and the inverse */
-    pwlnet_link *link;      /* [nodes + 1] */
-    double *potential;      /* [nodes + 1] */
-    double *potential_low;  /* [nodes + 1] what rounding left out; kept up only by exact pivots */
-    pwlnet_wide *excess;    /* [nodes + 1] by place; at the last load, what each subtree sent up */
+    int32_t *label, *place;     /* [nodes + 1] the model's number of each node, and the inverse */
+    pwlnet_tree_arc *tree_arc;  /* [nodes + 1] */
+    double *potential;          /* [nodes + 1] */
+    double *potential_low;      /* [nodes + 1] what rounding left out; kept up only by exact pivots */
+    pwlnet_compensated *excess; /* [nodes + 1] what each subtree sent up when the flows were last computed */
 
-    pwlnet_price *price; /* [arcs] */
-    double *flow;        /* [arcs] always right off the tree; on it, as of the last load */
+    pwlnet_price *price;        /* [arcs] */
+    double *flow;               /* [arcs] always right off the tree; on it, as of the last computation of the flows */
     pwlnet_adjacency adjacency; /* by label; built on first use */
 
     pwlnet_cycle cycle;
-    int32_t *order;  /* [nodes + 1] scratch */
-    void *spare;     /* [nodes + 1] scratch, the size of a link each */
-    int mispriced;   /* some arc off the tree is kept out of pricing until costs are next set */
-    double largest_potential; /* in size, at the last refresh */
-    double tolerance;     /* pricing ignores smaller gains */
+    int32_t *order;                     /* [nodes + 1] scratch */
+    void *spare;                        /* [nodes + 1] scratch, the size of a tree arc each */
+    int has_unpriced_arcs;              /* some arc off the tree is kept out of pricing until costs are next set */
+    double largest_potential;           /* in size, at the last refresh */
+    double tolerance;                   /* pricing ignores smaller savings */
     double flow_epsilon, slope_epsilon; /* of the types that the data came in */
-    double far;           /* a step beyond this is as good as infinite */
-    int32_t cursor;       /* where pricing goes on */
-    int64_t pivot_limit;  /* negative for none */
-    double work_limit;    /* pause beyond this */
-    int is_paused;        /* the caller clears it */
-    int64_t work, next_poll; /* nodes and arcs visited */
-    int64_t scattered;       /* nodes visited since they were last renumbered */
+    double far;                         /* a step beyond this is as good as infinite */
+    int32_t cursor;                     /* where pricing goes on */
+    int64_t pivot_limit;                /* negative for none */
+    double work_limit;                  /* pause beyond this */
+    int is_paused;                      /* the caller clears it */
+    int64_t work, next_poll;            /* nodes and arcs visited */
+    int64_t scattered;                  /* nodes visited since they were last renumbered */
 
     /* A node may be out of balance by `rounding` times the sizes of its flows and its supply_mass. */
     double rounding;
     const double *supply_mass; /* [nodes] by label */
     int trusts_whole_numbers;  /* whole flows add nothing to that */
-    /* As of the last load: */
-    double largest_shift;   /* of a link's flow, to hide rounding */
+    /* As of the last computation of the flows: */
+    double largest_shift;   /* of a tree arc's flow, to hide rounding */
     double supply_rounding; /* of the sum of all supplies, in double precision */
     double most_rounding;   /* of all supplies and flows together, in the data's type */
 
@@ -110,46 +111,47 @@ void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwl
 /* A head start, where one suits, may take up to `work_limit`. */
 void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, double work_limit);
 /* From any flow and potentials, such as an interior point or the optimum of other data. The dual simplex comes next. */
-void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential);
+void pwlnet_simplex_start_warm(pwlnet_simplex *simplex, const double *flow, const double *potential);
 /* Pivots to an optimum, and leaves `flow` up to date. */
 pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex);
 /* Keeps the tree, and takes these flows on the other arcs. */
-void pwlnet_simplex_adopt(pwlnet_simplex *simplex, const double *flow);
+void pwlnet_simplex_set_nonbasic_flows(pwlnet_simplex *simplex, const double *flow);
 void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential);
 
 /* tree_flows.c. Derives the tree's flows from the others, and returns what the artificial arcs carry in all. */
-double pwlnet_simplex_load(pwlnet_simplex *simplex, pwlnet_bound_rule rule);
+double pwlnet_simplex_compute_flows(pwlnet_simplex *simplex, pwlnet_bound_rule rule);
 
 /* basis.c. Brings prices and potentials up to date, with `penalty` for a unit on an artificial arc. */
 void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty);
-void pwlnet_simplex_rest(pwlnet_simplex *simplex, int32_t arc, double flow);
-void pwlnet_simplex_settle(pwlnet_simplex *simplex, int32_t top);
-void pwlnet_simplex_refresh(pwlnet_simplex *simplex);
-void pwlnet_simplex_shift(pwlnet_simplex *simplex, int32_t top, double change);
+void pwlnet_simplex_set_nonbasic(pwlnet_simplex *simplex, int32_t arc, double flow);
+void pwlnet_simplex_derive_potentials(pwlnet_simplex *simplex, int32_t top);
+void pwlnet_simplex_refresh_potentials(pwlnet_simplex *simplex);
+void pwlnet_simplex_shift_potentials(pwlnet_simplex *simplex, int32_t top, double change);
 /* Numbers the nodes in preorder, given `order` with each after its parent. The potentials are left for a refresh. */
 void pwlnet_simplex_renumber(pwlnet_simplex *simplex);
 /* Each returns whether to stop; the second also counts a pivot. */
 int pwlnet_simplex_poll(pwlnet_simplex *simplex);
-int pwlnet_simplex_count(pwlnet_simplex *simplex);
+int pwlnet_simplex_count_pivot(pwlnet_simplex *simplex);
 
 /* pivot.c */
-pwlnet_link pwlnet_simplex_entering(const pwlnet_simplex *simplex, int32_t arc, int direction);
-void pwlnet_simplex_trace(pwlnet_simplex *simplex, int32_t from, int32_t to, pwlnet_link entering);
-void pwlnet_simplex_trace_arc(pwlnet_simplex *simplex, int32_t arc, int direction);
-void pwlnet_simplex_send(pwlnet_simplex *simplex, double step);
-/* The link at `leaving` goes to rest where its way is blocked, and the cycle's arc takes over.
+pwlnet_tree_arc pwlnet_simplex_as_tree_arc(const pwlnet_simplex *simplex, int32_t arc, int direction);
+void pwlnet_simplex_find_cycle(pwlnet_simplex *simplex, int32_t from, int32_t to, pwlnet_tree_arc entering);
+void pwlnet_simplex_find_cycle_of(pwlnet_simplex *simplex, int32_t arc, int direction);
+void pwlnet_simplex_augment(pwlnet_simplex *simplex, double step);
+/* The arc at `leaving` becomes nonbasic where its way is blocked, and the entering arc takes over.
  * Returns the top of the subtree that moved, whose potentials are yet to follow, or -1. */
-int32_t pwlnet_simplex_exchange(pwlnet_simplex *simplex, int32_t leaving, int way);
-/* Moves the link of `node` on to its next interval and returns the rise in cost that way. */
-double pwlnet_simplex_advance(const pwlnet_simplex *simplex, pwlnet_link *link, int32_t node, int way);
-double pwlnet_simplex_jump(const pwlnet_simplex *simplex, const pwlnet_link *link, int32_t node, int way);
-int32_t pwlnet_cycle_block(const pwlnet_cycle *cycle);
+int32_t pwlnet_simplex_update_tree(pwlnet_simplex *simplex, int32_t leaving, int way);
+/* Moves the tree arc of `node` on to its next interval and returns the rise in cost that way. */
+double pwlnet_simplex_pass_breakpoint(const pwlnet_simplex *simplex, pwlnet_tree_arc *tree_arc, int32_t node, int way);
+double pwlnet_simplex_slope_jump(const pwlnet_simplex *simplex, const pwlnet_tree_arc *tree_arc, int32_t node, int way);
+/* The place that blocks first. */
+int32_t pwlnet_cycle_ratio_test(const pwlnet_cycle *cycle);
 pwlnet_step pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction);
-int pwlnet_simplex_note_ray(pwlnet_simplex *simplex);
+int pwlnet_simplex_record_ray(pwlnet_simplex *simplex);
 
 /* shortest_paths.c. Whether the excess is a few whole units, scattered over a mesh. */
 int pwlnet_simplex_suits_paths(const pwlnet_simplex *simplex, const double *excess);
-/* With every arc at rest, sends what it can of the excess, and gives potentials that suit the new flows.
+/* With every arc nonbasic, sends what it can of the excess, and gives potentials that suit the new flows.
  * The caller checks scratch->failed and the monitor. */
 void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, double *potential, double work_limit,
                                      pwlnet_arena *scratch);
@@ -168,16 +170,17 @@ typedef struct {
 static inline pwlnet_side pwlnet_simplex_smaller_side(const pwlnet_simplex *simplex, int32_t top)
 {
     const pwlnet_tree *tree = &simplex->tree;
-    int32_t size = tree->size[top], last = tree->sentinel[top];
+    int32_t size = tree->size[top];
+    int32_t last = tree->sentinel[top];
     if (size <= simplex->nodes / 2)
         return (pwlnet_side){top, last, size, 1};
     return (pwlnet_side){tree->thread[last], tree->reverse_thread[top], simplex->nodes + 1 - size, 0};
 }
 
-/* 1 if the link's arc runs from `node` to its parent, else -1. */
-static inline int pwlnet_link_sign(const pwlnet_simplex *simplex, const pwlnet_link *link, int32_t node)
+/* 1 if the tree arc runs from `node` to its parent, else -1. */
+static inline int pwlnet_tree_arc_sign(const pwlnet_simplex *simplex, const pwlnet_tree_arc *tree_arc, int32_t node)
 {
-    return simplex->price[link->arc].tail == node ? 1 : -1;
+    return simplex->price[tree_arc->arc].tail == node ? 1 : -1;
 }
 
 static inline int pwlnet_cycle_way(const pwlnet_cycle *cycle, int32_t at)
@@ -185,31 +188,33 @@ static inline int pwlnet_cycle_way(const pwlnet_cycle *cycle, int32_t at)
     return at <= cycle->middle ? PWLNET_UP : PWLNET_DOWN;
 }
 
-static inline pwlnet_link *pwlnet_cycle_link(pwlnet_simplex *simplex, int32_t at)
+static inline pwlnet_tree_arc *pwlnet_cycle_arc(pwlnet_simplex *simplex, int32_t at)
 {
     pwlnet_cycle *cycle = &simplex->cycle;
-    return at == cycle->middle ? &cycle->entering : &simplex->link[cycle->node[at]];
+    return at == cycle->middle ? &cycle->entering : &simplex->tree_arc[cycle->node[at]];
 }
 
-/* For a walk over the nodes, now at v and going up (1) or down (-1) in number: asks for the curves of links to come. */
+/* For a walk over the nodes, now at v and going up (1) or down (-1) in number: asks for the curves to come. */
 ALWAYS_INLINE void pwlnet_simplex_look_ahead(const pwlnet_simplex *simplex, int32_t v, int way)
 {
-    int64_t near = (int64_t)v + 8 * way, far = (int64_t)v + 16 * way;
-    if (far < 0 || far > simplex->nodes || simplex->link[near].arc < 0 || simplex->link[far].arc < 0)
+    int64_t near = (int64_t)v + 8 * way;
+    int64_t far = (int64_t)v + 16 * way;
+    if (far < 0 || far > simplex->nodes || simplex->tree_arc[near].arc < 0 || simplex->tree_arc[far].arc < 0)
         return;
-    const pwlnet_link *link = &simplex->link[near];
-    PREFETCH(&simplex->model->curve[simplex->link[far].arc]);
-    PREFETCH(&simplex->price[link->arc]);
-    PREFETCH(simplex->model->curve[link->arc].ends + link->piece);
-    PREFETCH(simplex->model->curve[link->arc].slopes + link->piece);
+    const pwlnet_tree_arc *tree_arc = &simplex->tree_arc[near];
+    PREFETCH(&simplex->model->curve[simplex->tree_arc[far].arc]);
+    PREFETCH(&simplex->price[tree_arc->arc]);
+    PREFETCH(simplex->model->curve[tree_arc->arc].ends + tree_arc->interval);
+    PREFETCH(simplex->model->curve[tree_arc->arc].slopes + tree_arc->interval);
 }
 
 static inline void pwlnet_simplex_need_adjacency(pwlnet_simplex *simplex)
 {
     const pwlnet_model *model = simplex->model;
-    if (!simplex->adjacency.first)
+    if (!simplex->adjacency.first) {
         pwlnet_adjacency_build(&simplex->adjacency, simplex->arena, model->nodes, model->arcs, model->tail,
                                model->head);
+    }
 }
 
 #endif

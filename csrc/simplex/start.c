@@ -18,11 +18,12 @@ typedef struct {
 void pwlnet_start_reset(pwlnet_simplex *simplex)
 {
     int32_t root = simplex->nodes;
-    simplex->mispriced = 0;
+    simplex->has_unpriced_arcs = 0;
     for (int32_t v = 0; v <= root; v++) {
-        simplex->label[v] = simplex->place[v] = v;
+        simplex->label[v] = v;
+        simplex->place[v] = v;
         simplex->tree.parent[v] = v == root ? -1 : root;
-        simplex->link[v] = (pwlnet_link){{INFINITY, 0}, 0, -1, 0};
+        simplex->tree_arc[v] = (pwlnet_tree_arc){{INFINITY, 0}, 0, -1, 0};
         simplex->order[v] = v ? v - 1 : root;
     }
 }
@@ -39,11 +40,15 @@ ALWAYS_INLINE void fetch_star(const pwlnet_simplex *simplex, const growth *grown
     const pwlnet_adjacency *adjacency = &simplex->adjacency;
     const pwlnet_neighbour *later = &adjacency->neighbour[adjacency->first[queue[AHEAD / 2]]];
     int32_t v = queue[AHEAD / 4];
-    PREFETCH(&adjacency->first[queue[AHEAD]]), PREFETCH(later), PREFETCH(later + 7);
+    PREFETCH(&adjacency->first[queue[AHEAD]]);
+    PREFETCH(later);
+    PREFETCH(later + 7);
     for (int32_t at = adjacency->first[v]; at < adjacency->first[v + 1]; at++) {
         pwlnet_neighbour next = adjacency->neighbour[at];
-        PREFETCH(&simplex->price[pwlnet_arc_of(next.arc)]), PREFETCH(&grown->rank[pwlnet_arc_of(next.arc)]);
-        PREFETCH(&grown->distance[next.node]), PREFETCH(&grown->potential[next.node]);
+        PREFETCH(&simplex->price[pwlnet_arc_of(next.arc)]);
+        PREFETCH(&grown->rank[pwlnet_arc_of(next.arc)]);
+        PREFETCH(&grown->distance[next.node]);
+        PREFETCH(&grown->potential[next.node]);
     }
 }
 
@@ -57,16 +62,18 @@ static void scan(pwlnet_simplex *simplex, growth *grown, int32_t v, double dista
             continue;
         int32_t arc = pwlnet_arc_of(next.arc);
         double cost = next.arc < 0 ? simplex->price[arc].right : -simplex->price[arc].left;
-        double loss = cost - (grown->potential[v] - grown->potential[next.node]);
-        double offer = distance + (loss > 0 ? loss : 0);
-        if (grown->rank[arc] != PWLNET_OFF_FOREST)
+        double reduced_cost = cost - (grown->potential[v] - grown->potential[next.node]);
+        double offer = distance + (reduced_cost > 0 ? reduced_cost : 0);
+        if (grown->rank[arc] != PWLNET_OFF_FOREST) {
             admit(simplex, grown, next.node);
-        else if (offer < grown->distance[next.node])
-            grown->heap.entry[grown->offers++] = (pwlnet_heap_entry){grown->distance[next.node] = offer, next.node};
-        else
+        } else if (offer < grown->distance[next.node]) {
+            grown->distance[next.node] = offer;
+            grown->heap.entry[grown->offers++] = (pwlnet_heap_entry){offer, next.node};
+        } else {
             continue;
+        }
         simplex->tree.parent[next.node] = v;
-        simplex->link[next.node].arc = arc;
+        simplex->tree_arc[next.node].arc = arc;
     }
 }
 
@@ -98,25 +105,31 @@ static void grow(pwlnet_simplex *simplex, growth *grown)
     }
 }
 
-/* Holds each link to the interval that lets flow go up, if there is one. Taking arcs in order spares the cache. */
-static void choose_pieces(void *context, int part, int32_t first, int32_t stop)
+/* Holds each tree arc to the interval that lets flow go up, if there is one. Taking arcs in order spares the cache. */
+static void choose_intervals(void *context, int part, int32_t first, int32_t stop)
 {
     pwlnet_simplex *simplex = context;
     (void)part;
     for (int32_t arc = first; arc < stop; arc++) {
         const pwlnet_price *price = &simplex->price[arc];
-        int from_tail = simplex->link[price->tail].arc == arc;
-        pwlnet_link *link = &simplex->link[from_tail ? price->tail : price->head];
-        if (link->arc == arc)
-            link->piece = pwlnet_simplex_entering(simplex, arc, from_tail && !isinf(price->right) ? 1 : -1).piece;
+        int from_tail = simplex->tree_arc[price->tail].arc == arc;
+        pwlnet_tree_arc *tree_arc = &simplex->tree_arc[from_tail ? price->tail : price->head];
+        if (tree_arc->arc == arc)
+            tree_arc->interval =
+                pwlnet_simplex_as_tree_arc(simplex, arc, from_tail && !isinf(price->right) ? 1 : -1).interval;
     }
 }
 
 void pwlnet_start_span(pwlnet_simplex *simplex, const double *potential, const uint16_t *rank, const uint8_t *source,
-                 pwlnet_arena *scratch)
+                       pwlnet_arena *scratch)
 {
-    growth grown = {{PWLNET_TAKE(scratch, pwlnet_heap_entry, simplex->arcs + 1), 0}, potential, rank,
-                    PWLNET_TAKE(scratch, double, simplex->nodes), 1, 1, 0};
+    growth grown = {{PWLNET_TAKE(scratch, pwlnet_heap_entry, simplex->arcs + 1), 0},
+                    potential,
+                    rank,
+                    PWLNET_TAKE(scratch, double, simplex->nodes),
+                    1,
+                    1,
+                    0};
     if (!pwlnet_start_can_go_on(simplex, scratch))
         return;
     for (int32_t v = 0; v < simplex->nodes; v++) {
@@ -125,14 +138,14 @@ void pwlnet_start_span(pwlnet_simplex *simplex, const double *potential, const u
             admit(simplex, &grown, v);
     }
     grow(simplex, &grown);
-    for (int32_t v = 0; v < simplex->nodes && simplex->monitor->halt == PWLNET_RUNNING; v++)
+    for (int32_t v = 0; v < simplex->nodes && simplex->monitor->halt == PWLNET_RUNNING; v++) {
         if (grown.distance[v] >= 0) {
             admit(simplex, &grown, v);
             grow(simplex, &grown);
         }
+    }
     if (!pwlnet_start_can_go_on(simplex, scratch))
         return;
-    pwlnet_start_over_arcs(simplex, choose_pieces, simplex);
+    pwlnet_start_over_arcs(simplex, choose_intervals, simplex);
     pwlnet_simplex_renumber(simplex);
 }
-

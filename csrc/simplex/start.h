@@ -12,7 +12,7 @@ enum { PWLNET_OFF_FOREST = 0 }; /* the rank of the other arcs */
 void pwlnet_start_reset(pwlnet_simplex *simplex);
 /* Grows the tree from the nodes flagged in `source`, then from whichever those do not reach. */
 void pwlnet_start_span(pwlnet_simplex *simplex, const double *potential, const uint16_t *rank, const uint8_t *source,
-          pwlnet_arena *scratch);
+                       pwlnet_arena *scratch);
 
 /* A start that cannot go on leaves no tree, and the solve ends. */
 static inline int pwlnet_start_can_go_on(pwlnet_simplex *simplex, const pwlnet_arena *scratch)
@@ -23,8 +23,9 @@ static inline int pwlnet_start_can_go_on(pwlnet_simplex *simplex, const pwlnet_a
 /* Needs nodes numbered as the model has them. */
 static inline void pwlnet_start_set_nonbasic(pwlnet_simplex *simplex, int32_t arc, double flow)
 {
-    simplex->price[arc].tail = simplex->model->tail[arc], simplex->price[arc].head = simplex->model->head[arc];
-    pwlnet_simplex_rest(simplex, arc, flow);
+    simplex->price[arc].tail = simplex->model->tail[arc];
+    simplex->price[arc].head = simplex->model->head[arc];
+    pwlnet_simplex_set_nonbasic(simplex, arc, flow);
 }
 
 static inline void pwlnet_start_over_arcs(const pwlnet_simplex *simplex, pwlnet_range_job job, void *context)

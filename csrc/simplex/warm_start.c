@@ -2,8 +2,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "simplex/start.h"
 #include "graph/union_find.h"
+#include "simplex/start.h"
 
 /* The mean flow is that of the arcs in use, which carry this share of the mean over all arcs. */
 static const double IN_USE = 0.3;
@@ -17,12 +17,13 @@ typedef struct {
     const double *flow, *potential;
     uint16_t *rank;
     double mean_flow, mean_slope;
-} guess;
+} warm_point;
 
-static void take_means(guess *near)
+static void take_means(warm_point *near)
 {
     const pwlnet_model *model = near->simplex->model;
-    double flow = 0, cost = 0;
+    double flow = 0;
+    double cost = 0;
     for (int32_t arc = 0; arc < model->arcs; arc++) {
         flow += fabs(near->flow[arc]);
         cost += fabs(near->flow[arc] * (near->potential[model->head[arc]] - near->potential[model->tail[arc]]));
@@ -31,24 +32,27 @@ static void take_means(guess *near)
     int32_t used = 0;
     for (int32_t arc = 0; arc < model->arcs; arc++)
         used += fabs(near->flow[arc]) > least;
-    near->mean_slope = used ? cost / flow : 0, near->mean_flow = used ? flow / used : 0;
+    near->mean_slope = used ? cost / flow : 0;
+    near->mean_flow = used ? flow / used : 0;
 }
 
-/* Rests each arc on its nearest breakpoint if the flow is nearer to that than the tension is to the
+/* Puts each arc on its nearest breakpoint if the flow is nearer to that than the tension is to the
  * slope, each measured by its mean. The others get the exponent of their distance as a rank. */
 static void classify(void *context, int part, int32_t first, int32_t stop)
 {
-    const guess near = *(const guess *)context;
+    const warm_point near = *(const warm_point *)context;
     const pwlnet_model *model = near.simplex->model;
     (void)part;
     for (int32_t arc = first; arc < stop; arc++) {
         const pwlnet_curve *curve = &model->curve[arc];
         double at = pwlnet_curve_nearest(curve, near.flow[arc]);
         int32_t k = pwlnet_curve_locate(curve, at);
-        double start = pwlnet_curve_start(curve, k), end = curve->ends[k];
+        double start = pwlnet_curve_start(curve, k);
+        double end = curve->ends[k];
         double reduced = curve->slopes[k] - (near.potential[model->head[arc]] - near.potential[model->tail[arc]]);
         int low = at - start <= end - at;
-        double distance = low ? at - start : end - at, slack = low ? reduced : -reduced;
+        double distance = low ? at - start : end - at;
+        double slack = low ? reduced : -reduced;
         int snaps = distance == 0
                     || (distance * near.mean_slope < slack * near.mean_flow && distance < SNAP_LIMIT * near.mean_flow);
         uint64_t bits;
@@ -64,7 +68,8 @@ static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *sour
 {
     int32_t *first = PWLNET_ZEROS(scratch, int32_t, EXPONENTS + 1);
     int32_t *sorted = PWLNET_TAKE(scratch, int32_t, simplex->arcs);
-    int32_t *part = simplex->spare, largest = 0;
+    int32_t *part = simplex->spare;
+    int32_t largest = 0;
     if (scratch->failed)
         return;
     for (int32_t arc = 0; arc < simplex->arcs; arc++)
@@ -82,7 +87,7 @@ static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *sour
     source[largest] = 1;
 }
 
-void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, const double *potential)
+void pwlnet_simplex_start_warm(pwlnet_simplex *simplex, const double *flow, const double *potential)
 {
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
     uint16_t *rank = PWLNET_TAKE(&scratch, uint16_t, simplex->arcs);
@@ -90,7 +95,7 @@ void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, cons
     pwlnet_simplex_need_adjacency(simplex);
     if (pwlnet_start_can_go_on(simplex, &scratch)) {
         pwlnet_start_reset(simplex);
-        guess near = {simplex, flow, potential, rank, 0, 0};
+        warm_point near = {simplex, flow, potential, rank, 0, 0};
         take_means(&near);
         pwlnet_start_over_arcs(simplex, classify, &near);
         choose_forest(simplex, rank, source, &scratch);
@@ -100,10 +105,10 @@ void pwlnet_simplex_start_near(pwlnet_simplex *simplex, const double *flow, cons
     pwlnet_arena_release(simplex->arena, &scratch);
     if (!pwlnet_start_can_go_on(simplex, &scratch))
         return;
-    pwlnet_simplex_load(simplex, PWLNET_ALLOW_INFEASIBLE);
+    pwlnet_simplex_compute_flows(simplex, PWLNET_ALLOW_INFEASIBLE);
     pwlnet_simplex_set_costs(simplex, PWLNET_NO_PENALTY);
     for (int32_t v = 0; v <= simplex->nodes; v++) /* separate trees keep their given levels */
-        if (simplex->link[v].arc < 0 && v != simplex->tree.root)
-            simplex->link[v].cost = -potential[simplex->label[v]];
-    pwlnet_simplex_refresh(simplex);
+        if (simplex->tree_arc[v].arc < 0 && v != simplex->tree.root)
+            simplex->tree_arc[v].cost = -potential[simplex->label[v]];
+    pwlnet_simplex_refresh_potentials(simplex);
 }

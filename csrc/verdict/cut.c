@@ -5,8 +5,8 @@
 #include "model/rounding.h"
 
 enum {
-    ANY_WAY = 0,     /* in place of a side: every arc counts as open */
-    FEW_NODES = 32,  /* small sets are sought first, so that large ones do not use up the work */
+    ANY_WAY = 0,    /* in place of a side: every arc counts as open */
+    FEW_NODES = 32, /* small sets are sought first, so that large ones do not use up the work */
     LEAST_WORK = 1000
 };
 
@@ -45,8 +45,9 @@ static int close_set(pwlnet_cuts *cuts, int side, int32_t limit)
         for (; at < adjacency->first[v + 1] && cuts->size < limit; at++) {
             pwlnet_neighbour next = adjacency->neighbour[at];
             if (cuts->stamp[next.node] != cuts->now
-                && (side == ANY_WAY || pwlnet_max_flow_is_open(cuts->solver, next.arc, side)))
+                && (side == ANY_WAY || pwlnet_max_flow_is_open(cuts->solver, next.arc, side))) {
                 include(cuts, next.node);
+            }
         }
         cuts->work += 1 + at - adjacency->first[v];
         if (pwlnet_monitor_spend(cuts->solver->monitor, 1 + at - adjacency->first[v]))
@@ -71,7 +72,7 @@ static double shortfall_of(const pwlnet_cuts *cuts, int side)
     const pwlnet_adjacency *adjacency = &cuts->solver->adjacency;
     double epsilon = pwlnet_flow_epsilon(network);
     pwlnet_sum total = net_supply(cuts, side);
-    for (int32_t k = 0; k < cuts->size; k++)
+    for (int32_t k = 0; k < cuts->size; k++) {
         for (int32_t at = adjacency->first[cuts->member[k]]; at < adjacency->first[cuts->member[k] + 1]; at++) {
             pwlnet_neighbour next = adjacency->neighbour[at];
             if (cuts->stamp[next.node] == cuts->now)
@@ -80,6 +81,7 @@ static double shortfall_of(const pwlnet_cuts *cuts, int side)
             int forward = (next.arc >= 0) == (side > 0);
             pwlnet_sum_add(&total, forward ? -network->ends[network->offsets[j + 1] - 1] : network->lower[j], epsilon);
         }
+    }
     return pwlnet_net_flow(total, epsilon);
 }
 
@@ -129,12 +131,13 @@ static void try_single_nodes(pwlnet_cuts *cuts, int sign, int32_t limit)
 {
     const pwlnet_network *network = cuts->network;
     int64_t last_work = cuts->work + network->nodes + network->arcs + LEAST_WORK;
-    for (int32_t v = 0; v < network->nodes && cuts->work < last_work && cuts->best_size != 1; v++)
+    for (int32_t v = 0; v < network->nodes && cuts->work < last_work && cuts->best_size != 1; v++) {
         if (sign * cuts->solver->excess[v] > 0) {
             begin_set(cuts);
             include(cuts, v);
             try_set(cuts, sign * cuts->solver->side, limit);
         }
+    }
 }
 
 static void try_all_nodes(pwlnet_cuts *cuts, int sign)

@@ -1,9 +1,9 @@
 #include "verdict/feasibility.h"
 
-#include "verdict/cut.h"
+#include "base/compensated.h"
 #include "model/model.h"
 #include "model/rounding.h"
-#include "base/compensated.h"
+#include "verdict/cut.h"
 
 /* Rounding is first spread at a little more than a cut may be short by, and then at twice as much until it fits. */
 static const double FIRST_SPREAD = 1.25 * PWLNET_ROUNDINGS;
@@ -15,9 +15,9 @@ typedef enum { ALL_NUMBERS, INEXACT_NUMBERS } numbers;
 typedef struct {
     const pwlnet_network *network;
     double epsilon;
-    double *flow;           /* [arcs] */
-    pwlnet_wide *imbalance; /* [nodes] supply - outflow + inflow, as last measured */
-    double *mass;           /* [nodes] the sizes of the numbers that meet there, likewise */
+    double *flow;                  /* [arcs] */
+    pwlnet_compensated *imbalance; /* [nodes] supply - outflow + inflow, as last measured */
+    double *mass;                  /* [nodes] the sizes of the numbers that meet there, likewise */
     pwlnet_max_flow solver;
     pwlnet_cuts cuts;
 } delivery;
@@ -29,7 +29,7 @@ static int is_halted(const delivery *job)
 
 static double imbalance_at(const delivery *job, int32_t v)
 {
-    return pwlnet_wide_value(job->imbalance[v]);
+    return pwlnet_compensated_value(job->imbalance[v]);
 }
 
 /* Sets the imbalances, and the masses of every number or of the inexact ones. Returns whether all balance. */
@@ -38,7 +38,7 @@ static int measure(delivery *job, numbers counted)
     int every_number = counted == ALL_NUMBERS;
     const pwlnet_network *network = job->network;
     for (int32_t v = 0; v < network->nodes; v++) {
-        job->imbalance[v] = (pwlnet_wide){network->supply[v], 0};
+        job->imbalance[v] = (pwlnet_compensated){network->supply[v], 0};
         job->mass[v] = every_number ? fabs(network->supply[v]) : pwlnet_inexact_size(network->supply[v], job->epsilon);
     }
     for (int32_t j = 0; j < network->arcs; j++) {
@@ -46,8 +46,8 @@ static int measure(delivery *job, numbers counted)
         if (flow == 0 || network->tail[j] == network->head[j])
             continue;
         double size = every_number ? fabs(flow) : pwlnet_inexact_size(flow, job->epsilon);
-        pwlnet_wide_add(&job->imbalance[network->tail[j]], -flow);
-        pwlnet_wide_add(&job->imbalance[network->head[j]], flow);
+        pwlnet_compensated_add(&job->imbalance[network->tail[j]], -flow);
+        pwlnet_compensated_add(&job->imbalance[network->head[j]], flow);
         job->mass[network->tail[j]] += size;
         job->mass[network->head[j]] += size;
     }
@@ -160,8 +160,10 @@ static int has_hidden_cut(delivery *job)
         }
         open_arcs(job, share);
         if (move_excess(job, side)
-            && (pwlnet_cuts_try_components(&job->cuts) || pwlnet_cuts_try_bottlenecks(&job->cuts, PWLNET_EXCESS_ONLY)))
+            && (pwlnet_cuts_try_components(&job->cuts)
+                || pwlnet_cuts_try_bottlenecks(&job->cuts, PWLNET_EXCESS_ONLY))) {
             return 1;
+        }
     }
     return 0;
 }
@@ -233,7 +235,7 @@ double pwlnet_deliver(const pwlnet_network *network, double *flow, pwlnet_result
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     delivery job = {.network = network, .epsilon = pwlnet_flow_epsilon(network), .flow = flow};
     double share = 0;
-    job.imbalance = PWLNET_TAKE(&scratch, pwlnet_wide, network->nodes);
+    job.imbalance = PWLNET_TAKE(&scratch, pwlnet_compensated, network->nodes);
     job.mass = PWLNET_TAKE(&scratch, double, network->nodes);
     job.solver.monitor = monitor;
     bring_within_bounds(network, flow);

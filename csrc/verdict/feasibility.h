@@ -1,4 +1,5 @@
-/* Decides on the caller's own data whether any flow meets the supplies. docs/verdicts.md explains the rules. */
+/* Decides on the caller's own data whether any flow meets the supplies. docs/reference/verdicts.md explains the rules.
+ */
 #ifndef PWLNET_FEASIBILITY_H
 #define PWLNET_FEASIBILITY_H
 

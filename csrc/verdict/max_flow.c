@@ -118,8 +118,9 @@ static void discharge(pwlnet_max_flow *solver, int32_t v)
         for (int32_t at = solver->current[v]; at < stop; at++) {
             pwlnet_neighbour next = solver->adjacency.neighbour[at];
             if (solver->label[next.node] >= solver->label[v]
-                || !pwlnet_max_flow_is_open(solver, next.arc, solver->side))
+                || !pwlnet_max_flow_is_open(solver, next.arc, solver->side)) {
                 continue;
+            }
             push(solver, v, next);
             if (solver->excess[v] == 0) {
                 solver->current[v] = at;

@@ -3,8 +3,8 @@
 #ifndef PWLNET_MAX_FLOW_H
 #define PWLNET_MAX_FLOW_H
 
-#include "graph/adjacency.h"
 #include "base/monitor.h"
+#include "graph/adjacency.h"
 
 /* The sides: what the excess stands for. A deficit moves against the flow. */
 enum { PWLNET_SURPLUS = 1, PWLNET_DEFICIT = -1 };
@@ -34,7 +34,7 @@ typedef struct {
 void pwlnet_max_flow_init(pwlnet_max_flow *solver, const pwlnet_network *network, pwlnet_monitor *monitor,
                           pwlnet_arena *arena);
 
-/* Moves as much excess as can be absorbed; the rest stays wherever it got to. 
+/* Moves as much excess as can be absorbed; the rest stays wherever it got to.
  * The caller checks the monitor. */
 void pwlnet_max_flow_run(pwlnet_max_flow *solver, int side);
 

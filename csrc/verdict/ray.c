@@ -1,8 +1,8 @@
 #include "verdict/ray.h"
 
+#include "base/compensated.h"
 #include "graph/adjacency.h"
 #include "model/rounding.h"
-#include "base/compensated.h"
 
 enum { DETACHED = -1 }; /* the depth of a node whose distance is about to fall */
 
@@ -10,12 +10,12 @@ enum { DETACHED = -1 }; /* the depth of a node whose distance is about to fall *
 typedef struct {
     int32_t arc; /* j forwards, ~j backwards */
     int32_t to;
-    double cost; /* raised by its rounding, so that a cycle which gains only that does not count */
+    double cost; /* raised by its rounding, so that a cycle which is negative by only that does not count */
 } way;
 
 /* A node of the tree of shortest paths. Node `nodes` is the root, at distance 0 from all. */
 typedef struct {
-    pwlnet_wide distance;
+    pwlnet_compensated distance;
     int32_t via;            /* the signed arc from its parent */
     int32_t next, previous; /* in preorder */
     int32_t depth;
@@ -74,7 +74,7 @@ static void enqueue(search *state, int32_t v)
     state->back = state->back < state->model->nodes ? state->back + 1 : 0;
 }
 
-/* Every node hangs from the root; only those with a way that gains need a scan. */
+/* Every node hangs from the root; only those with a way of negative cost need a scan. */
 static void plant(search *state)
 {
     int32_t root = state->model->nodes;
@@ -121,9 +121,9 @@ static int32_t scan(search *state, int32_t v)
     state->work += state->first[v + 1] - state->first[v];
     for (int32_t at = state->first[v]; at < state->first[v + 1]; at++) {
         way next = state->ways[at];
-        pwlnet_wide offer = node[v].distance;
-        pwlnet_wide known = node[next.to].distance;
-        pwlnet_wide_add(&offer, next.cost);
+        pwlnet_compensated offer = node[v].distance;
+        pwlnet_compensated known = node[next.to].distance;
+        pwlnet_compensated_add(&offer, next.cost);
         double gain = (known.high - offer.high) + (known.low - offer.low);
         double noise = 8 * DBL_EPSILON * (fabs(known.low) + fabs(offer.low));
         if (!(gain > noise || (gain >= -noise && node[next.to].depth == DETACHED)))
@@ -155,7 +155,7 @@ static int32_t find_cycle(search *state, double passes, pwlnet_monitor *monitor)
     return -1;
 }
 
-/* Keeps the cycle through `start` if its own slopes confirm the gain. */
+/* Keeps the cycle through `start` if its own slopes confirm that it is negative. */
 static void keep_cycle(const search *state, int32_t start, double epsilon, pwlnet_ray *ray, pwlnet_arena *arena)
 {
     pwlnet_sum cost = {0};
@@ -164,7 +164,7 @@ static void keep_cycle(const search *state, int32_t start, double epsilon, pwlne
         pwlnet_sum_add(&cost, endless_cost(state->model, state->node[v].via), epsilon);
         size++;
     }
-    if (!pwlnet_cycle_gains(cost, epsilon))
+    if (!pwlnet_cycle_is_negative(cost, epsilon))
         return;
     ray->arc = PWLNET_TAKE(arena, int32_t, size);
     ray->direction = PWLNET_TAKE(arena, int8_t, size);
@@ -177,8 +177,8 @@ static void keep_cycle(const search *state, int32_t start, double epsilon, pwlne
     }
 }
 
-void pwlnet_find_ray(const pwlnet_model *model, double epsilon, double passes, pwlnet_ray *ray,
-                     pwlnet_monitor *monitor, pwlnet_arena *arena)
+void pwlnet_find_ray(const pwlnet_model *model, double epsilon, double passes, pwlnet_ray *ray, pwlnet_monitor *monitor,
+                     pwlnet_arena *arena)
 {
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     search state = {.model = model};

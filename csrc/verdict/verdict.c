@@ -2,9 +2,9 @@
 
 #include <string.h>
 
+#include "model/rounding.h"
 #include "verdict/feasibility.h"
 #include "verdict/ray.h"
-#include "model/rounding.h"
 
 /* A node is suspect if its arcs fall short by this much of the largest forced flow, beyond the data's own rounding. */
 static const double SUSPECT = 1e-13;
@@ -26,7 +26,7 @@ static void report_ray(const pwlnet_verdict *verdict, const pwlnet_ray *ray)
         arc[k] = ray->arc[k];
         direction[k] = ray->direction[k];
         if (ray != &verdict->presolve->ray) /* which is in the network's terms already */
-            pwlnet_presolve_restore_ray(verdict->presolve, &arc[k], &direction[k]);
+            pwlnet_postsolve_ray(verdict->presolve, &arc[k], &direction[k]);
     }
     verdict->result->cycle = arc;
     verdict->result->cycle_direction = direction;
@@ -69,9 +69,10 @@ static const pwlnet_ray *seek_ray(const pwlnet_verdict *verdict, double passes, 
     const pwlnet_presolve *presolve = verdict->presolve;
     if (presolve->ray.size)
         return &presolve->ray;
-    if (verdict->may_be_unbounded)
+    if (verdict->may_be_unbounded) {
         pwlnet_find_ray(&presolve->model, pwlnet_slope_epsilon(presolve->network), passes, found, verdict->monitor,
                         verdict->arena);
+    }
     return found;
 }
 
@@ -98,7 +99,7 @@ int pwlnet_settle_doubt(pwlnet_verdict *verdict, const double *flow)
     verdict->may_be_unbounded = 0;
     if (verdict->is_feasible)
         return 0;
-    pwlnet_presolve_restore(verdict->presolve, flow);
+    pwlnet_postsolve_flow(verdict->presolve, flow);
     return pwlnet_test_feasibility(verdict, &no_ray);
 }
 
@@ -116,7 +117,7 @@ typedef struct {
     double least, most; /* that a node's arcs can take away */
 } outflow;
 
-/* Whether the arcs of a single node cannot meet its supply. Notes on the way whether any endless interval gains. */
+/* Whether the arcs of a single node cannot meet its supply. Notes on the way whether a ray is possible. */
 static int has_suspect_node(pwlnet_verdict *verdict, const pwlnet_network *network, outflow *node)
 {
     double largest = 0;

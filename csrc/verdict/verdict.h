@@ -15,7 +15,8 @@ typedef struct {
     double *potential;    /* [nodes] room for the simplex's answer, once it has started */
     int is_feasible;      /* a maximum flow has shown so */
     double rounding;      /* if so, the share of a node's numbers by which that flow was out of balance */
-    int may_be_unbounded; /* some endless interval gains, and no full search has looked for a cycle of them */
+    int may_be_unbounded; /* some interval without a bound has a negative cost, and no full search has looked for a
+                             cycle of them */
 } pwlnet_verdict;
 
 /* Each of these returns whether the solve has ended: with a verdict, or because the monitor or the arena says so. */
@@ -24,7 +25,7 @@ typedef struct {
 int pwlnet_verdict_has_halted(const pwlnet_verdict *verdict);
 /* One pass over the network before presolve, which follows up only what is plainly suspect. */
 int pwlnet_screen_supplies(pwlnet_verdict *verdict, const pwlnet_network *network);
-/* A short search for a cycle that gains without limit, straight after presolve. */
+/* A short search for a negative cycle without a bound, straight after presolve. */
 int pwlnet_screen_cycles(pwlnet_verdict *verdict);
 /* The full tests, for when a method struggles. They start from its flow on the model. */
 int pwlnet_settle_doubt(pwlnet_verdict *verdict, const double *flow);

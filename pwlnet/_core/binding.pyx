@@ -97,14 +97,23 @@ def run(
     cdef pwlnet_options options
     cdef Listener listener = Listener.__new__(Listener)
     driver.default_options(&options)
-    options.method, options.preconditioner, options.crossover = method, preconditioner, crossover
-    options.threads, options.seed, options.tol, options.portable = threads, seed, tol, portable
-    options.max_iterations, options.time_limit = max_iterations, time_limit
-    options.primal_limit, options.dual_limit = primal_limit, dual_limit
+    options.method = method
+    options.preconditioner = preconditioner
+    options.crossover = crossover
+    options.threads = threads
+    options.seed = seed
+    options.tol = tol
+    options.portable = portable
+    options.max_iterations = max_iterations
+    options.time_limit = time_limit
+    options.primal_limit = primal_limit
+    options.dual_limit = dual_limit
     if start is not None:
-        options.warm_flow, options.warm_potential = <double*>items_of(start[0]), <double*>items_of(start[1])
+        options.warm_flow = <double*>items_of(start[0])
+        options.warm_potential = <double*>items_of(start[1])
     listener.callback = callback
-    options.callback, options.callback_data = listen, <void*>listener
+    options.callback = listen
+    options.callback_data = <void*>listener
 
     cdef pwlnet_solver* solver = driver.create_solver()
     if not solver:

@@ -12,7 +12,7 @@ from pwlnet._core.public cimport (
 )
 from pwlnet._core.stages cimport (
     pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run,
-    pwlnet_presolve, pwlnet_presolve_objective, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_screen_cycles,
+    pwlnet_presolve, pwlnet_postsolve_objective, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_screen_cycles,
     pwlnet_screen_supplies, pwlnet_settle_doubt, pwlnet_simplex_budget, pwlnet_soften_penalties, pwlnet_verdict,
     pwlnet_verdict_has_halted,
 )
@@ -21,18 +21,22 @@ from pwlnet._core.structures cimport (
 )
 from pwlnet._core.views cimport take_doubles
 from pwlnet._ipm cimport chord_loop, loop
-from pwlnet._ipm.handover cimport mending_budget
+from pwlnet._ipm.handover cimport crossover_budget
 from pwlnet._ipm.stopping cimport CONVERGED, EXHAUSTED, GOING_ON, HALTED, STALLED, STRUGGLING, Outcome
 
 cdef enum:
     HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
 # The simplex's work that takes about as long as an iteration, and as a step of CG, for each arc.
-cdef double ITERATION_WORK = 80, CG_WORK = 3
+cdef double ITERATION_WORK = 80
+cdef double CG_WORK = 3
 # Most interior points end within the first of these many iterations. The simplex's share of the work grows from
 # nothing then, and is even at the second.
-cdef double USUAL_ITERATIONS = 20, EVEN_ITERATIONS = 40
+cdef double USUAL_ITERATIONS = 20
+cdef double EVEN_ITERATIONS = 40
 # A warm start has this much work for each node and arc to itself. Then a cold start gets a share of each further turn.
-cdef double FIRST_TURN = 60, TURN_GROWTH = 1.5, COLD_SHARE = 0.5
+cdef double FIRST_TURN = 60
+cdef double TURN_GROWTH = 1.5
+cdef double COLD_SHARE = 0.5
 
 cdef struct Plan:
     const pwlnet_options* options
@@ -63,7 +67,7 @@ cdef void solve_network(
         run_interior_point(&plan)
     pwlnet_attempt_free(&plan.cold)
     if result.status == PWLNET_OPTIMAL and not arena.failed:
-        result.objective = pwlnet_presolve_objective(&plan.presolve)
+        result.objective = pwlnet_postsolve_objective(&plan.presolve)
 
 
 cdef void run_interior_point(Plan* self) noexcept nogil:
@@ -80,9 +84,14 @@ cdef void run_interior_point(Plan* self) noexcept nogil:
 
 cdef void init_plan(Plan* self, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result) noexcept nogil:
     memset(self, 0, sizeof(Plan))
-    self.options, self.monitor, self.arena, self.result = monitor.options, monitor, arena, result
-    self.verdict.presolve, self.verdict.monitor = &self.presolve, monitor
-    self.verdict.arena, self.verdict.result = arena, result
+    self.options = monitor.options
+    self.monitor = monitor
+    self.arena = arena
+    self.result = result
+    self.verdict.presolve = &self.presolve
+    self.verdict.monitor = monitor
+    self.verdict.arena = arena
+    self.verdict.result = result
     pwlnet_attempt_init(&self.cold, &self.verdict, flow=NULL, potential=NULL)
 
 
@@ -116,7 +125,7 @@ cdef bint try_warm(Plan* self, const double* network_flow, const double* potenti
     if not flow:
         return True
     cdef double turn = FIRST_TURN * (1.0 + self.presolve.model.nodes + self.presolve.model.arcs)
-    cdef double budget = max(self.trial, mending_budget(&self.presolve.model))
+    cdef double budget = max(self.trial, crossover_budget(&self.presolve.model))
     cdef bint has_ended = False
     cdef pwlnet_attempt warm
     pwlnet_presolve_project(&self.presolve, network_flow, flow)
@@ -165,8 +174,11 @@ cdef bint try_softened(Plan* self) noexcept nogil:
         return True
     cdef const double* flow = result.flow
     cdef const double* potential = result.potential  # NULL if only the penalties keep a cycle from gaining
-    result.flow = result.potential = NULL
-    result.cycle, result.cycle_direction, result.cycle_size = NULL, NULL, 0
+    result.flow = NULL
+    result.potential = NULL
+    result.cycle = NULL
+    result.cycle_direction = NULL
+    result.cycle_size = 0
     return potential != NULL and try_warm(self, flow, potential)
 
 

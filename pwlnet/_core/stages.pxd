@@ -17,7 +17,7 @@ cdef extern from "presolve/presolve.h" nogil:
 
 cdef extern from "presolve/postsolve.h" nogil:
     void pwlnet_presolve_project(const pwlnet_presolve* presolve, const double* flow, double* model_flow)
-    double pwlnet_presolve_objective(const pwlnet_presolve* presolve)
+    double pwlnet_postsolve_objective(const pwlnet_presolve* presolve)
 
 cdef extern from "presolve/penalties.h" nogil:
     const double* pwlnet_soften_penalties(const pwlnet_network* network, pwlnet_arena* arena)

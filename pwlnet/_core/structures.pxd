@@ -40,7 +40,7 @@ cdef extern from "model/model.h" nogil:
     double pwlnet_curve_cost(const pwlnet_curve* curve, double flow)
 
 cdef extern from "ipm/units.h" nogil:
-    const double PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_LEAST_LEAK
+    const double PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_LEAST_REGULARISATION
 
     ctypedef struct pwlnet_units:
         double flow, slope, largest_supply, reach

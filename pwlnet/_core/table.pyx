@@ -72,12 +72,14 @@ cdef pwlnet_error run(
         and self.nodes == network.nodes and self.arcs == network.arcs
         and not options.warm_flow and not options.warm_potential
     ):
-        options.warm_flow, options.warm_potential = last.flow, last.potential
+        options.warm_flow = last.flow
+        options.warm_potential = last.potential
 
     cdef pwlnet_error error = driver.solve(self.solver, network, &options)
     if error == PWLNET_OK:
         self.result = driver.result_of(self.solver)
-        self.nodes, self.arcs = network.nodes, network.arcs
+        self.nodes = network.nodes
+        self.arcs = network.arcs
         self.fault.message[0] = 0
     else:
         strcpy(self.fault.message, driver.message_of(self.solver))

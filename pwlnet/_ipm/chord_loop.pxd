@@ -2,7 +2,7 @@ from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_monitor
 from pwlnet._ipm.chords cimport pwlnet_chords
 from pwlnet._ipm.handover cimport Handover
 from pwlnet._ipm.imbalance cimport Imbalance
-from pwlnet._ipm.stopping cimport Outcome, Record
+from pwlnet._ipm.stopping cimport Outcome, Convergence
 from pwlnet._linalg.pcg cimport System
 
 
@@ -13,8 +13,8 @@ cdef struct Run:
     pwlnet_monitor* monitor
     Imbalance imbalance
     double* rhs  # [nodes] the imbalance of the aimed flows
-    double stake  # the imbalance, priced at the step of the potentials
-    Record record  # of the gap and the stake together
+    double priced_imbalance  # at the step of the potentials
+    Convergence convergence  # of the gap and the priced imbalance together
     Handover handover
 
 # The caller checks arena.failed; follow_chords checks the monitor.

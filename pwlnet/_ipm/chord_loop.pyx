@@ -4,7 +4,7 @@ from libc.string cimport memset
 
 from pwlnet._core.public cimport PWLNET_CHOLESKY, PWLNET_DIAGONAL, pwlnet_progress
 from pwlnet._core.structures cimport (
-    PWLNET_LEAST_LEAK, PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_RUNNING,
+    PWLNET_LEAST_REGULARISATION, PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_RUNNING,
     pwlnet_arena, pwlnet_model, pwlnet_monitor, pwlnet_monitor_is_crowded, pwlnet_monitor_iteration,
     pwlnet_monitor_poll, pwlnet_parallel_run,
 )
@@ -16,7 +16,7 @@ from pwlnet._ipm.chords cimport (
 from pwlnet._ipm.handover cimport is_due, new_handover
 from pwlnet._ipm.imbalance cimport find_excess, sum_up
 from pwlnet._ipm.stopping cimport (
-    CONVERGED, GOING_ON, HALTED, STALLED, Outcome, new_record, note_error, reason_to_pause, reason_to_stop,
+    CONVERGED, GOING_ON, HALTED, STALLED, Outcome, new_convergence, note_error, reason_to_pause, reason_to_stop,
 )
 from pwlnet._linalg.graph cimport Graph
 from pwlnet._linalg.pcg cimport Accuracy, init_system, solve_system, update_system
@@ -25,15 +25,20 @@ from pwlnet._linalg.preconditioner cimport settings_for
 cdef enum:
     MOST_ITERATIONS = 200
     COUNTED_ARCS = 200000  # CG's error gathers in a few places, so its allowance stops growing at this size
-cdef double CENTRING = 0.3, SHORT_STEP_CENTRING = 0.4  # mu, of the mean gap; what a step of 0 adds to that
-cdef double STAKE_CENTRING = 0.5  # mu stays above this much of the stake that a step takes up, for each arc
+cdef double CENTRING = 0.3  # mu, of the mean gap
+cdef double SHORT_STEP_CENTRING = 0.4  # what a step of 0 adds to that
+cdef double IMBALANCE_CENTRING = 0.5  # mu stays above this much of the priced imbalance that a step takes, for each arc
 cdef double MU_CHANGE = 10  # the factor by which mu may fall or rise in an iteration
-cdef double OVERSHOOT = 0.3  # what a step may lose by passing breakpoints, of the gap and the stake
-cdef double SHORTEST_STEP = 0.01, LONGEST_STEP = 0.9
+cdef double OVERSHOOT = 0.3  # what a step may lose by passing breakpoints, of the gap and the priced imbalance
+cdef double SHORTEST_STEP = 0.01
+cdef double LONGEST_STEP = 0.9
 cdef double MOST_GAP = 100  # of mu; see pwlnet_chords
-cdef double FAR = 10, MOST_WEIGHT = 1e3  # of the reach of the flows, and of its square over mu
-cdef double CG_ENERGY = 2e-4, CG_RELATIVE = 0.25  # CG's error: its energy, of mu for each arc; its share of the first
-cdef double RUNAWAY = 4, DIVERGENCE = 1e9  # of the least error so far
+cdef double FAR = 10  # of the reach of the flows
+cdef double MOST_WEIGHT = 1e3  # of its square over mu
+cdef double CG_ENERGY = 2e-4  # of CG's error, as a share of mu for each arc
+cdef double CG_RELATIVE = 0.25  # of its first error
+cdef double RUNAWAY = 4  # times the least error so far, which raises doubt, ...
+cdef double DIVERGENCE = 1e9  # ... and which is a stall
 
 
 cdef void gather_at_nodes(void* context, int aimed) noexcept nogil:
@@ -59,40 +64,40 @@ cdef void assess(Run* run) noexcept nogil:
     row.gap = totals.gap / max(totals.magnitude, PWLNET_LEAST_MAGNITUDE)
     row.primal_infeasibility = run.imbalance.worst / flow_size
     row.dual_infeasibility = totals.dual_infeasibility
-    row.primal_step, row.dual_step = chords.primal_step, chords.dual_step
-    note_error(&run.record, totals.gap + run.stake * (1 - chords.primal_step))
+    row.primal_step = chords.primal_step
+    row.dual_step = chords.dual_step
+    note_error(&run.convergence, totals.gap + run.priced_imbalance * (1 - chords.primal_step))
 
 
 cdef bint is_settled(Run* run) noexcept nogil:
     cdef pwlnet_chord_totals totals = run.chords.totals
     return is_due(
-        &run.handover, run.record.error / max(totals.magnitude, PWLNET_LEAST_MAGNITUDE), totals.undecided,
+        &run.handover, run.convergence.error / max(totals.magnitude, PWLNET_LEAST_MAGNITUDE), totals.undecided,
         totals.sloped, run.system.preconditioner.kind == PWLNET_CHOLESKY,
     )
 
 
-cdef bint is_running_away(const Run* run) noexcept nogil:
-    """Without an optimum, the potentials or the flows grow without limit, and the error with them."""
-    return run.record.error > RUNAWAY * run.record.least
-
-
 cdef void find_direction(Run* run) noexcept nogil:
-    cdef Py_ssize_t v, nodes = run.model.nodes
-    cdef double[::1] step = doubles(run.chords.step, nodes), imbalance = doubles(run.imbalance.at_node, nodes)
-    cdef double stake = 0, energy = CG_ENERGY * run.chords.mu * min(run.model.arcs, <int>COUNTED_ARCS)
+    cdef Py_ssize_t v
+    cdef Py_ssize_t nodes = run.model.nodes
+    cdef double[::1] step = doubles(run.chords.step, nodes)
+    cdef double[::1] imbalance = doubles(run.imbalance.at_node, nodes)
+    cdef double priced_imbalance = 0
+    cdef double energy = CG_ENERGY * run.chords.mu * min(run.model.arcs, <int>COUNTED_ARCS)
     cdef Accuracy wanted = Accuracy(relative=CG_RELATIVE, energy=energy, absolute=INFINITY)
     if run.system.preconditioner.kind == PWLNET_DIAGONAL:  # which hides an imbalance between distant nodes
         wanted.absolute = CG_RELATIVE * run.imbalance.norm
     update_system(&run.system)
     solve_system(&run.system, doubles(run.rhs, nodes), step, guessed=False, wanted=wanted)
     for v in range(nodes):
-        stake += imbalance[v] * step[v]
-    run.stake = fabs(stake)
+        priced_imbalance += imbalance[v] * step[v]
+    run.priced_imbalance = fabs(priced_imbalance)
 
 
 cdef void choose_steps(Run* run) noexcept nogil:
     cdef pwlnet_chords* chords = &run.chords
-    pwlnet_chords_measure(chords, OVERSHOOT * (max(chords.totals.gap, chords.mu * run.model.arcs) + run.stake))
+    cdef double gap = max(chords.totals.gap, chords.mu * run.model.arcs)
+    pwlnet_chords_measure(chords, OVERSHOOT * (gap + run.priced_imbalance))
     chords.primal_step = min(max(chords.primal_step, SHORTEST_STEP), LONGEST_STEP)
     chords.dual_step = min(max(chords.dual_step, SHORTEST_STEP), LONGEST_STEP)
     chords.most_gap = MOST_GAP * chords.mu
@@ -101,11 +106,12 @@ cdef void choose_steps(Run* run) noexcept nogil:
 cdef void choose_mu(Run* run) noexcept nogil:
     """Set mu for the next iteration, from the gap that the present step should leave."""
     cdef pwlnet_chords* chords = &run.chords
-    cdef double step = (chords.primal_step + chords.dual_step) / 2, shortfall = 1 - step / LONGEST_STEP
+    cdef double step = (chords.primal_step + chords.dual_step) / 2
+    cdef double shortfall = 1 - step / LONGEST_STEP
     cdef double gap = (1 - step) * chords.totals.gap / run.model.arcs + step * chords.mu
     cdef double wanted = max(
         (CENTRING + SHORT_STEP_CENTRING * shortfall * shortfall) * gap,
-        STAKE_CENTRING * chords.dual_step * run.stake / run.model.arcs,
+        IMBALANCE_CENTRING * chords.dual_step * run.priced_imbalance / run.model.arcs,
     )
     chords.mu = min(max(wanted, chords.mu / MU_CHANGE), chords.mu * MU_CHANGE)
 
@@ -135,32 +141,36 @@ cdef void start_chords(
     Run* run, const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads
 ) noexcept nogil:
     memset(run, 0, sizeof(Run))
-    run.model, run.monitor, run.handover = model, monitor, new_handover(model)
+    run.model = model
+    run.monitor = monitor
+    run.handover = new_handover(model)
     pwlnet_chords_init(&run.chords, model, threads, monitor, arena)
-    run.imbalance.at_node, run.rhs = take_doubles(arena, model.nodes), take_doubles(arena, model.nodes)
+    run.imbalance.at_node = take_doubles(arena, model.nodes)
+    run.rhs = take_doubles(arena, model.nodes)
     cdef Graph graph = Graph(model.nodes, model.arcs, run.chords.tail, run.chords.head, run.chords.weight, NULL)
     init_system(&run.system, graph, settings_for(monitor, threads), arena)
     if arena.failed or pwlnet_monitor_poll(monitor):
         return
-    run.system.preconditioner.least_leak = PWLNET_LEAST_LEAK
+    run.system.preconditioner.least_regularisation = PWLNET_LEAST_REGULARISATION
     advance(run)
     assess(run)
-    run.record = new_record(MOST_ITERATIONS, DIVERGENCE, monitor)  # not of the start, which may have no gap at all
+    run.convergence = new_convergence(MOST_ITERATIONS, DIVERGENCE, monitor)  # after the start, which may have no gap
 
 
 cdef Outcome follow_chords(Run* run, double* flow, double* potential) noexcept nogil:
     cdef pwlnet_monitor* monitor = run.monitor
     if monitor.halt != PWLNET_RUNNING:
         return HALTED
-    cdef Outcome outcome = reason_to_stop(monitor, &run.record) if run.chords.units.balanced else STALLED
+    cdef Outcome outcome = reason_to_stop(monitor, &run.convergence) if run.chords.units.balanced else STALLED
     while outcome == GOING_ON:
         iterate(run)
         if monitor.halt != PWLNET_RUNNING or pwlnet_monitor_iteration(monitor):
             return HALTED
         if pwlnet_monitor_is_crowded(monitor):
-            run.chords.threads = run.system.preconditioner.settings.threads = 1
-        outcome = CONVERGED if is_settled(run) else reason_to_stop(monitor, &run.record)
+            run.chords.threads = 1
+            run.system.preconditioner.settings.threads = 1
+        outcome = CONVERGED if is_settled(run) else reason_to_stop(monitor, &run.convergence)
         if outcome == GOING_ON:
-            outcome = reason_to_pause(monitor, &run.record, is_running_away(run))
+            outcome = reason_to_pause(monitor, &run.convergence, RUNAWAY)
     pwlnet_chords_export(&run.chords, flow, potential)
     return outcome

@@ -6,7 +6,7 @@ into one weight and one pull. Conservation then reads  A diag(weight) A' step = 
 from libc.math cimport INFINITY, copysign, sqrt
 from libc.string cimport memcpy, memset
 
-from pwlnet._core.structures cimport PWLNET_LEAST_LEAK, pwlnet_arena, pwlnet_arena_zeros
+from pwlnet._core.structures cimport PWLNET_LEAST_REGULARISATION, pwlnet_arena, pwlnet_arena_zeros
 from pwlnet._core.views cimport doubles, take_doubles
 from pwlnet._ipm.imbalance cimport add_outflow, find_excess, sum_up
 from pwlnet._ipm.iterate cimport pwlnet_iterate
@@ -20,8 +20,9 @@ cdef double MOST_ROUTED = 0.05
 
 cdef void init_newton(Newton* self, pwlnet_iterate* point, Settings settings, pwlnet_arena* arena) noexcept nogil:
     self.point = point
-    self.system.preconditioner.least_leak = PWLNET_LEAST_LEAK
-    self.imbalance.at_node, self.rhs = take_doubles(arena, point.nodes), take_doubles(arena, point.nodes)
+    self.system.preconditioner.least_regularisation = PWLNET_LEAST_REGULARISATION
+    self.imbalance.at_node = take_doubles(arena, point.nodes)
+    self.rhs = take_doubles(arena, point.nodes)
     self.step = <double*>pwlnet_arena_zeros(arena, point.nodes, sizeof(double))
     init_system(
         &self.system, Graph(point.nodes, point.arcs, point.tail, point.head, point.weight, NULL), settings, arena
@@ -42,7 +43,8 @@ cdef void solve_potentials(Newton* self, const double* pull, bint guessed, Accur
 
 cdef void predict(Newton* self, double relative, double absolute) noexcept nogil:
     cdef pwlnet_iterate* point = self.point
-    cdef double[::1] predicted = doubles(point.predicted, point.arcs), step = doubles(self.step, point.nodes)
+    cdef double[::1] predicted = doubles(point.predicted, point.arcs)
+    cdef double[::1] step = doubles(self.step, point.nodes)
     cdef Py_ssize_t j
     solve_potentials(self, point.drift, guessed=False, wanted=Accuracy(relative, INFINITY, absolute))
     for j in range(point.arcs):
@@ -51,7 +53,8 @@ cdef void predict(Newton* self, double relative, double absolute) noexcept nogil
 
 cdef void correct(Newton* self, double relative, double absolute, double mean) noexcept nogil:
     cdef pwlnet_iterate* point = self.point
-    cdef double[::1] change = doubles(point.change, point.arcs), step = doubles(self.step, point.nodes)
+    cdef double[::1] change = doubles(point.change, point.arcs)
+    cdef double[::1] step = doubles(self.step, point.nodes)
     cdef Py_ssize_t j
     for j in range(point.arcs):  # the pull
         change[j] = point.drift[j] + point.mu * point.centring[j] + point.second_order * point.curvature[j]

@@ -4,24 +4,30 @@ from libc.math cimport INFINITY, pow
 from pwlnet._core.structures cimport pwlnet_model
 
 # There is no try above the first of these errors; below the second, iterating is no more use.
-cdef double SETTLED_ERROR = 2e-3, LEAST_ERROR = 1e-11
+cdef double SETTLED_ERROR = 2e-3
+cdef double LEAST_ERROR = 1e-11
 # The undecided arcs allowed are a multiple, larger where cuts are narrow, of this power of those on a slope.
 # They grow so slowly because the simplex pays for each wrong arc in proportion to the network's size.
-cdef double NARROW_ALLOWANCE = 240, WIDE_ALLOWANCE = 115, POWER = 0.4
+cdef double NARROW_ALLOWANCE = 240
+cdef double WIDE_ALLOWANCE = 115
+cdef double POWER = 0.4
 cdef double FEW_ARCS = 20  # may always be undecided
 # An iteration that leaves this share of the undecided arcs raises the allowance by a factor, unless they
 # still outnumber those on a slope this many times.
-cdef double SLOW = 0.8, LENIENCE = 1.3, CROWD = 4
-cdef double STRICTNESS = 0.4  # a failed try must be followed by this share of its undecided arcs
-cdef double WORK = 400, LEAST_WORK = 2e6  # of the first try: for each node and arc, and besides. It then doubles.
+cdef double SLOW = 0.8
+cdef double RELAXATION = 1.3
+cdef double CROWD = 4
+cdef double TIGHTENING = 0.4  # a failed try must be followed by this share of its undecided arcs
+cdef double WORK = 400  # of the first try, for each node and arc, ...
+cdef double LEAST_WORK = 2e6  # ... and besides. Each further try gets twice as much.
 
 
-cdef double mending_budget(const pwlnet_model* model) noexcept nogil:
+cdef double crossover_budget(const pwlnet_model* model) noexcept nogil:
     return LEAST_WORK + WORK * (<double>model.nodes + model.arcs)
 
 
 cdef Handover new_handover(const pwlnet_model* model) noexcept nogil:
-    return Handover(mending_budget(model) / 2, 1, INFINITY)
+    return Handover(crossover_budget(model) / 2, 1, INFINITY)
 
 
 cdef bint is_due(Handover* self, double error, double undecided, double sloped, bint narrow) noexcept nogil:
@@ -33,8 +39,9 @@ cdef bint is_due(Handover* self, double error, double undecided, double sloped, 
         return True
     if error > SETTLED_ERROR:
         return False
-    self.lenience *= LENIENCE if slow else 1
-    if undecided > self.lenience * allowed:
+    self.allowance_scale *= RELAXATION if slow else 1
+    if undecided > self.allowance_scale * allowed:
         return False
-    self.budget, self.lenience = 2 * self.budget, STRICTNESS * undecided / allowed
+    self.budget = 2 * self.budget
+    self.allowance_scale = TIGHTENING * undecided / allowed
     return True

@@ -26,10 +26,14 @@ cdef inline void find_excess(const Graph* graph, const double* supply, const dou
 
 
 cdef inline void sum_up(Imbalance* self, const double[::1] potential) noexcept nogil:
-    cdef double squares = 0, worst = 0, cost = 0
+    cdef double squares = 0
+    cdef double worst = 0
+    cdef double cost = 0
     cdef Py_ssize_t v
     for v in range(potential.shape[0]):
         squares += self.at_node[v] * self.at_node[v]
         worst = max(worst, fabs(self.at_node[v]))
         cost += self.at_node[v] * potential[v]
-    self.norm, self.worst, self.cost = sqrt(squares), worst, cost
+    self.norm = sqrt(squares)
+    self.worst = worst
+    self.cost = cost

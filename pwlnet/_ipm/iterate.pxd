@@ -30,7 +30,7 @@ cdef extern from "ipm/iterate.h" nogil:
         double* curvature
         double* predicted
         double* change
-        double mu, second_order, damping, next_damping, primal_step, dual_step, mend
+        double mu, second_order, damping, next_damping, primal_step, dual_step, dual_correction
         pwlnet_totals totals
 
     void pwlnet_iterate_init(

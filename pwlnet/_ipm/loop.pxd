@@ -1,7 +1,7 @@
 from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_monitor
 from pwlnet._ipm.direction cimport Newton
 from pwlnet._ipm.iterate cimport pwlnet_iterate
-from pwlnet._ipm.stopping cimport Outcome, Record
+from pwlnet._ipm.stopping cimport Outcome, Convergence
 
 
 cdef struct Run:
@@ -11,7 +11,7 @@ cdef struct Run:
     pwlnet_monitor* monitor
     bint paper
     double largest_flow
-    Record record  # of the worst of gap and infeasibilities
+    Convergence convergence  # of the worst of gap and infeasibilities
 
 # Sets up the method that monitor.options names: the paper's for PWLNET_PAPER, else the tuned one.
 # From here on flow [arcs] and potential [nodes] hold the best iterate: finite, and in the model's units.

@@ -13,7 +13,7 @@ from pwlnet._ipm.iterate cimport (
     pwlnet_iterate_init, pwlnet_iterate_sweep, pwlnet_totals,
 )
 from pwlnet._ipm.stopping cimport (
-    CONVERGED, GOING_ON, HALTED, STALLED, Outcome, new_record, note_error, reason_to_pause, reason_to_stop,
+    CONVERGED, GOING_ON, HALTED, STALLED, Outcome, new_convergence, note_error, reason_to_pause, reason_to_stop,
 )
 from pwlnet._linalg.pcg cimport update_system
 from pwlnet._linalg.preconditioner cimport settings_for
@@ -25,16 +25,22 @@ cdef double PAPER_CENTRING = 0.2  # mu, of the mean complementarity
 cdef double LEAST_CENTRING = 1e-3  # likewise, in the tuned method
 cdef double STEP = 0.99  # of the way to the boundary
 cdef double TRUSTED_STEP = 0.1  # Mehrotra's term is scaled down after an affine step shorter than this
-cdef double MEND = 0.3  # of a dual; see pwlnet_iterate
+cdef double DUAL_CORRECTION = 0.3  # of a dual; see pwlnet_iterate
 # CG stops at these shares of the first preconditioned norm, ...
-cdef double PAPER_CG = 1e-2, PREDICTOR_CG = 1e-1, CORRECTOR_CG = 5e-2
+cdef double PAPER_CG = 1e-2
+cdef double PREDICTOR_CG = 1e-1
+cdef double CORRECTOR_CG = 5e-2
 # ... and of the imbalance, or of the mean complementarity at each node; the predictor may be looser.
-cdef double IMBALANCE_CG = 0.1, COMPLEMENTARITY_CG = 1e-3, PREDICTOR_SLACK = 10
+cdef double IMBALANCE_CG = 0.1
+cdef double COMPLEMENTARITY_CG = 1e-3
+cdef double PREDICTOR_SLACK = 10
 # Once the imbalance costs this share of the complementarity, the corrector is solved this much closer.
-cdef double LAGGING = 0.05, LAGGING_CG = 1e-2
+cdef double LAGGING = 0.05
+cdef double LAGGING_CG = 1e-2
 cdef double DAMPING = 1e-3  # of the barrier's curvature at a distance of the largest flow
 cdef double FLOW_ROUNDING = 1e-12  # of the largest flow or supply
-cdef double RUNAWAY = 1e3, DIVERGENCE = 1e12  # of the least error so far
+cdef double RUNAWAY = 1e3  # times the least error so far, which raises doubt, ...
+cdef double DIVERGENCE = 1e12  # ... and which is a stall
 
 
 cdef inline double flow_size(const Run* run) noexcept nogil:
@@ -60,10 +66,11 @@ cdef bint assess(Run* run) noexcept nogil:
     row.gap = (totals.complementarity + fabs(run.newton.imbalance.cost)) / max(totals.magnitude, PWLNET_LEAST_MAGNITUDE)
     row.primal_infeasibility = run.newton.imbalance.worst / flow_size(run)
     row.dual_infeasibility = totals.dual_infeasibility
-    row.primal_step, row.dual_step = run.point.primal_step, run.point.dual_step
+    row.primal_step = run.point.primal_step
+    row.dual_step = run.point.dual_step
     if not isfinite(row.gap + run.newton.imbalance.norm):
-        return note_error(&run.record, INFINITY)
-    return note_error(&run.record, max(row.gap, row.primal_infeasibility, row.dual_infeasibility))
+        return note_error(&run.convergence, INFINITY)
+    return note_error(&run.convergence, max(row.gap, row.primal_infeasibility, row.dual_infeasibility))
 
 
 cdef void aim_paper(Run* run, double mean, double absolute) noexcept nogil:
@@ -78,7 +85,8 @@ cdef void aim_mehrotra(Run* run, double mean, double absolute) noexcept nogil:
     predict(&run.newton, PREDICTOR_CG, absolute * PREDICTOR_SLACK)
     pwlnet_iterate_sweep(&run.point, PWLNET_PREDICT)
     cdef pwlnet_totals affine = run.point.totals
-    cdef double primal = min(1, 1 / affine.primal_ratio), dual = min(1, 1 / affine.dual_ratio)
+    cdef double primal = min(1, 1 / affine.primal_ratio)
+    cdef double dual = min(1, 1 / affine.dual_ratio)
     cdef double change = primal * affine.primal_term + dual * affine.dual_term + primal * dual * affine.cross_term
     cdef double left = min(1, max(0, 1 + change / (mean * run.point.pairs)))
     run.point.mu = mean * max(left * left * left, LEAST_CENTRING)
@@ -92,7 +100,8 @@ cdef void choose_steps(Run* run) noexcept nogil:
     point.primal_step = STEP / max(STEP, point.totals.primal_ratio)
     point.dual_step = STEP / max(STEP, point.totals.dual_ratio)
     if run.paper:
-        point.primal_step = point.dual_step = min(point.primal_step, point.dual_step)
+        point.primal_step = min(point.primal_step, point.dual_step)
+        point.dual_step = point.primal_step
 
 
 cdef void iterate(Run* run) noexcept nogil:
@@ -123,14 +132,17 @@ cdef void start_intervals(
 ) noexcept nogil:
     cdef const pwlnet_options* options = monitor.options
     memset(run, 0, sizeof(Run))
-    run.model, run.monitor, run.paper = model, monitor, options.method == PWLNET_PAPER
-    run.record = new_record(PAPER_ITERATIONS if run.paper else TUNED_ITERATIONS, DIVERGENCE, monitor)
+    run.model = model
+    run.monitor = monitor
+    run.paper = options.method == PWLNET_PAPER
+    run.convergence = new_convergence(PAPER_ITERATIONS if run.paper else TUNED_ITERATIONS, DIVERGENCE, monitor)
     pwlnet_iterate_init(&run.point, model, threads, options.portable, arena)
     init_newton(&run.newton, &run.point, settings_for(monitor, threads), arena)
     if arena.failed or pwlnet_monitor_poll(monitor):
         return
-    run.point.mend = MEND
-    run.point.damping = run.point.next_damping = damping_for(run, run.point.mu)
+    run.point.dual_correction = DUAL_CORRECTION
+    run.point.damping = damping_for(run, run.point.mu)
+    run.point.next_damping = run.point.damping
     pwlnet_iterate_export(&run.point, flow, potential)
     pwlnet_iterate_sweep(&run.point, PWLNET_WEIGH)
     assess(run)
@@ -140,18 +152,21 @@ cdef Outcome follow_intervals(Run* run, double* flow, double* potential) noexcep
     cdef pwlnet_monitor* monitor = run.monitor
     if monitor.halt != PWLNET_RUNNING:
         return HALTED
-    cdef Outcome outcome = reason_to_stop(monitor, &run.record) if run.point.units.balanced else STALLED
+    cdef Outcome outcome = reason_to_stop(monitor, &run.convergence) if run.point.units.balanced else STALLED
     while outcome == GOING_ON:
         iterate(run)
         if monitor.halt != PWLNET_RUNNING:
             return HALTED
-        if assess(run) or run.record.error <= monitor.options.tol:
+        if assess(run) or run.convergence.error <= monitor.options.tol:
             pwlnet_iterate_export(&run.point, flow, potential)
         if pwlnet_monitor_is_crowded(monitor):
-            run.point.threads = run.newton.system.preconditioner.settings.threads = 1
+            run.point.threads = 1
+            run.newton.system.preconditioner.settings.threads = 1
         if pwlnet_monitor_iteration(monitor):
             return HALTED
-        outcome = CONVERGED if run.record.error <= monitor.options.tol else reason_to_stop(monitor, &run.record)
+        if run.convergence.error <= monitor.options.tol:
+            return CONVERGED
+        outcome = reason_to_stop(monitor, &run.convergence)
         if outcome == GOING_ON:
-            outcome = reason_to_pause(monitor, &run.record, run.record.error > RUNAWAY * run.record.least)
+            outcome = reason_to_pause(monitor, &run.convergence, RUNAWAY)
     return outcome

@@ -25,7 +25,7 @@ cdef enum Outcome:  # of an iteration; a loop returns at any but the first
     EXHAUSTED  # the loop's own allowance of iterations is used up
     HALTED  # the monitor says why: one of the caller's limits, or no memory
 
-cdef struct Record:  # of a loop's measure of error
+cdef struct Convergence:  # of a loop's measure of error
     double error, least, milestone
     double divergence  # an error this many times the least counts as a stall
     int since_milestone
@@ -36,30 +36,34 @@ cdef struct Record:  # of a loop's measure of error
     bint has_doubted
 
 
-cdef inline Record new_record(int64_t iterations, double divergence, const pwlnet_monitor* monitor) noexcept nogil:
+cdef inline Convergence new_convergence(
+    int64_t iterations, double divergence, const pwlnet_monitor* monitor
+) noexcept nogil:
     """The loop gets this many more iterations, unless the caller has set a limit."""
     cdef int64_t limit = monitor.options.max_iterations
     limit = limit if limit >= 0 else monitor.progress.iterations + iterations
-    cdef Record record
-    memset(&record, 0, sizeof(Record))
-    record.least = record.milestone = INFINITY
-    record.divergence = divergence
-    record.last_iteration = limit
-    return record
+    cdef Convergence convergence
+    memset(&convergence, 0, sizeof(Convergence))
+    convergence.least = INFINITY
+    convergence.milestone = INFINITY
+    convergence.divergence = divergence
+    convergence.last_iteration = limit
+    return convergence
 
 
-cdef inline bint note_error(Record* record, double error) noexcept nogil:
+cdef inline bint note_error(Convergence* convergence, double error) noexcept nogil:
     """Returns whether it is the least so far. NaN counts as infinite."""
-    cdef bint best = error < record.least
-    record.error = error if error == error else INFINITY
-    record.least = min(record.least, record.error)
-    record.since_milestone += 1
-    if error < record.milestone / 2:
-        record.milestone, record.since_milestone = error, 0
+    cdef bint best = error < convergence.least
+    convergence.error = error if error == error else INFINITY
+    convergence.least = min(convergence.least, convergence.error)
+    convergence.since_milestone += 1
+    if error < convergence.milestone / 2:
+        convergence.milestone = error
+        convergence.since_milestone = 0
     return best
 
 
-cdef inline Outcome reason_to_stop(pwlnet_monitor* monitor, const Record* record) noexcept nogil:
+cdef inline Outcome reason_to_stop(pwlnet_monitor* monitor, const Convergence* convergence) noexcept nogil:
     """The paper's limits on objectives and iterations, and a stall."""
     if monitor.progress.primal_objective < monitor.options.primal_limit:
         monitor.halt = PWLNET_PRIMAL_LIMIT
@@ -69,32 +73,32 @@ cdef inline Outcome reason_to_stop(pwlnet_monitor* monitor, const Record* record
         monitor.halt = PWLNET_ITERATION_LIMIT
     if monitor.halt != PWLNET_RUNNING:
         return HALTED
-    if monitor.progress.iterations >= record.last_iteration:
+    if monitor.progress.iterations >= convergence.last_iteration:
         return EXHAUSTED
-    if record.since_milestone > PATIENCE or not record.error < record.divergence * record.least:
+    if convergence.since_milestone > PATIENCE or not convergence.error < convergence.divergence * convergence.least:
         return STALLED
     return GOING_ON
 
 
 cdef inline Outcome reason_to_pause(
-    const pwlnet_monitor* monitor, Record* record, bint is_running_away
+    const pwlnet_monitor* monitor, Convergence* convergence, double runaway
 ) noexcept nogil:
-    """Call it once an iteration."""
+    """Call it once an iteration. Without an optimum the potentials or the flows run away, and the error with them."""
     cdef double step = min(monitor.progress.primal_step, monitor.progress.dual_step)
-    cdef bint is_converging = 2 * record.error < record.recent[record.iterations % TURN]
-    record.recent[record.iterations % TURN] = record.error
-    record.iterations += 1
-    record.short_steps += 100 * step < SHORT_PERCENT
-    if not record.next_pause and (
-        record.since_milestone >= SLOW_ITERATIONS or record.short_steps >= SHORT_STEPS
-        or record.iterations >= MANY_ITERATIONS
+    cdef bint is_converging = 2 * convergence.error < convergence.recent[convergence.iterations % TURN]
+    convergence.recent[convergence.iterations % TURN] = convergence.error
+    convergence.iterations += 1
+    convergence.short_steps += 100 * step < SHORT_PERCENT
+    if not convergence.next_pause and (
+        convergence.since_milestone >= SLOW_ITERATIONS or convergence.short_steps >= SHORT_STEPS
+        or convergence.iterations >= MANY_ITERATIONS
     ):
-        record.next_pause = record.iterations
-    if record.iterations == record.next_pause:
-        record.next_pause += TURN
-        if not is_converging or record.iterations >= MANY_ITERATIONS:
+        convergence.next_pause = convergence.iterations
+    if convergence.iterations == convergence.next_pause:
+        convergence.next_pause += TURN
+        if not is_converging or convergence.iterations >= MANY_ITERATIONS:
             return STRUGGLING
-    if is_running_away and not record.has_doubted:
-        record.has_doubted = True
+    if convergence.error > runaway * convergence.least and not convergence.has_doubted:
+        convergence.has_doubted = True
         return DOUBTFUL
     return GOING_ON

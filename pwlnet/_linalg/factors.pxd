@@ -25,6 +25,7 @@ cdef extern from "linalg/cholesky.h" nogil:
         uint64_t seed, pwlnet_arena* arena,
     )
     void pwlnet_cholesky_factor(
-        pwlnet_cholesky* cholesky, const double* weight, const double* leak, int threads, pwlnet_monitor* monitor
+        pwlnet_cholesky* cholesky, const double* weight, const double* regularisation, int threads,
+        pwlnet_monitor* monitor,
     )
     void pwlnet_cholesky_solve(const pwlnet_cholesky* cholesky, const double* rhs, double* x, int threads)

@@ -21,7 +21,8 @@ cdef void init_forest(Forest* self, const Graph* graph, bint use_heap, pwlnet_ar
     if use_heap:
         self.heap.entry = <pwlnet_heap_entry*>pwlnet_arena_take(arena, graph.arcs, sizeof(pwlnet_heap_entry))
     self.arc = <Arc*>pwlnet_arena_take(arena, graph.arcs, sizeof(Arc))
-    self.heavy, self.bucket = take_indices(arena, <size_t>graph.arcs + 1), take_indices(arena, BUCKETS)
+    self.heavy = take_indices(arena, <size_t>graph.arcs + 1)
+    self.bucket = take_indices(arena, BUCKETS)
     self.part = take_indices(arena, graph.nodes)
 
 
@@ -34,7 +35,9 @@ cdef inline Py_ssize_t bucket_of(double weight) noexcept nogil:
 
 cdef double weight_reached_by(Forest* self, const Graph* graph, double count) noexcept nogil:
     cdef int32_t[::1] bucket = indices(self.bucket, BUCKETS)
-    cdef Py_ssize_t k, last = -1, reached = 0
+    cdef Py_ssize_t k
+    cdef Py_ssize_t last = -1
+    cdef Py_ssize_t reached = 0
     cdef uint64_t bits
     cdef double weight = 0
     if count >= graph.arcs:
@@ -51,9 +54,11 @@ cdef double weight_reached_by(Forest* self, const Graph* graph, double count) no
 
 
 cdef void sort_by_counting(Forest* self, const Graph* graph) noexcept nogil:
-    cdef int32_t[::1] bucket = indices(self.bucket, BUCKETS), heavy = indices(self.heavy, self.candidates)
+    cdef int32_t[::1] bucket = indices(self.bucket, BUCKETS)
+    cdef int32_t[::1] heavy = indices(self.heavy, self.candidates)
     cdef double[::1] weight = doubles(graph.weight, graph.arcs)
-    cdef Py_ssize_t j, k, count = 0
+    cdef Py_ssize_t j, k
+    cdef Py_ssize_t count = 0
     memset(self.bucket, 0, BUCKETS * sizeof(int32_t))
     for k in range(heavy.shape[0]):
         bucket[bucket_of(weight[heavy[k]])] += 1
@@ -88,7 +93,10 @@ cdef inline Arc next_arc(Forest* self, const Graph* graph, Py_ssize_t k) noexcep
 cdef void choose_forest(Forest* self, const Graph* graph, double least_weight, int32_t extra, bint rest) noexcept nogil:
     cdef double[::1] weight = doubles(graph.weight, graph.arcs)
     cdef int32_t[::1] heavy = indices(self.heavy, graph.arcs + 1)
-    cdef Py_ssize_t j, k, count = 0, chosen = 0, most = graph.nodes - 1 + extra
+    cdef Py_ssize_t j, k
+    cdef Py_ssize_t count = 0
+    cdef Py_ssize_t chosen = 0
+    cdef Py_ssize_t most = graph.nodes - 1 + extra
     cdef Arc arc
     for j in range(graph.arcs):
         heavy[count] = j
@@ -105,7 +113,8 @@ cdef void choose_forest(Forest* self, const Graph* graph, double least_weight, i
             if extra == 0:
                 continue
             extra -= 1
-        self.arc[k], self.arc[chosen] = self.arc[chosen], arc
+        self.arc[k] = self.arc[chosen]
+        self.arc[chosen] = arc
         chosen += 1
         if chosen == most and not rest:
             break

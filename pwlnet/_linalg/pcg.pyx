@@ -24,8 +24,10 @@ cdef double STAGNATION = 1e-26  # of the first squared preconditioned norm: what
 
 cdef void init_system(System* self, Graph graph, Settings settings, pwlnet_arena* arena) noexcept nogil:
     self.graph = graph
-    self.graph.leak, self.residual = take_doubles(arena, graph.nodes), take_doubles(arena, graph.nodes)
-    self.correction, self.search = take_doubles(arena, graph.nodes), take_doubles(arena, graph.nodes)
+    self.graph.regularisation = take_doubles(arena, graph.nodes)
+    self.residual = take_doubles(arena, graph.nodes)
+    self.correction = take_doubles(arena, graph.nodes)
+    self.search = take_doubles(arena, graph.nodes)
     self.product = take_doubles(arena, 2 * <size_t>graph.nodes)
     preconditioner.init(&self.preconditioner, &self.graph, settings, arena)
 
@@ -37,9 +39,13 @@ cdef void update_system(System* self) noexcept nogil:
 cdef void multiply_half(void* context, int half) noexcept nogil:
     """One term an arc: its tension times its weight, added at the head and taken from the tail."""
     cdef System* self = <System*>context
-    cdef Py_ssize_t j, nodes = self.graph.nodes, arcs = self.graph.arcs
-    cdef int32_t[::1] tail = indices(self.graph.tail, arcs), head = indices(self.graph.head, arcs)
-    cdef double[::1] weight = doubles(self.graph.weight, arcs), search = doubles(self.search, nodes)
+    cdef Py_ssize_t j
+    cdef Py_ssize_t nodes = self.graph.nodes
+    cdef Py_ssize_t arcs = self.graph.arcs
+    cdef int32_t[::1] tail = indices(self.graph.tail, arcs)
+    cdef int32_t[::1] head = indices(self.graph.head, arcs)
+    cdef double[::1] weight = doubles(self.graph.weight, arcs)
+    cdef double[::1] search = doubles(self.search, nodes)
     cdef double[::1] product = doubles(self.product + half * nodes, nodes)
     cdef double flow
     cdef Py_ssize_t prefetched = arcs - AHEAD if nodes > CACHED_NODES else 0
@@ -55,7 +61,8 @@ cdef void multiply_half(void* context, int half) noexcept nogil:
 
 cdef double dot(const double[::1] a, const double[::1] b) noexcept nogil:
     cdef double[8] sums  # independent, so that they vectorise
-    cdef Py_ssize_t k, lane, whole = a.shape[0] // 8
+    cdef Py_ssize_t k, lane
+    cdef Py_ssize_t whole = a.shape[0] // 8
     memset(sums, 0, sizeof(sums))
     for k in range(whole):
         for lane in range(8):
@@ -67,12 +74,14 @@ cdef double dot(const double[::1] a, const double[::1] b) noexcept nogil:
 
 cdef void add_halves(void* context, int part, int32_t first, int32_t stop) noexcept nogil:
     cdef System* self = <System*>context
-    cdef Py_ssize_t v, count = stop - first
-    cdef double[::1] product = doubles(self.product + first, count), search = doubles(self.search + first, count)
+    cdef Py_ssize_t v
+    cdef Py_ssize_t count = stop - first
+    cdef double[::1] product = doubles(self.product + first, count)
+    cdef double[::1] search = doubles(self.search + first, count)
     cdef double[::1] other = doubles(self.product + self.graph.nodes + first, count)
-    cdef double[::1] leak = doubles(self.graph.leak + first, count)
+    cdef double[::1] regularisation = doubles(self.graph.regularisation + first, count)
     for v in range(count):
-        product[v] += other[v] + leak[v] * search[v]
+        product[v] += other[v] + regularisation[v] * search[v]
     self.sums[part] = dot(search, product)
 
 
@@ -83,7 +92,8 @@ cdef void measure_residual(void* context, int part, int32_t first, int32_t stop)
 
 cdef void turn_search(void* context, int part, int32_t first, int32_t stop) noexcept nogil:
     cdef System* self = <System*>context
-    cdef double[::1] search = doubles(self.search, stop), correction = doubles(self.correction, stop)
+    cdef double[::1] search = doubles(self.search, stop)
+    cdef double[::1] correction = doubles(self.correction, stop)
     cdef double carry = self.factor
     cdef Py_ssize_t v
     for v in range(first, stop):
@@ -92,8 +102,10 @@ cdef void turn_search(void* context, int part, int32_t first, int32_t stop) noex
 
 cdef void follow_search(void* context, int part, int32_t first, int32_t stop) noexcept nogil:
     cdef System* self = <System*>context
-    cdef double[::1] x = doubles(self.x, stop), residual = doubles(self.residual, stop)
-    cdef double[::1] search = doubles(self.search, stop), product = doubles(self.product, stop)
+    cdef double[::1] x = doubles(self.x, stop)
+    cdef double[::1] residual = doubles(self.residual, stop)
+    cdef double[::1] search = doubles(self.search, stop)
+    cdef double[::1] product = doubles(self.product, stop)
     cdef double length = self.factor
     cdef Py_ssize_t v
     for v in range(first, stop):
@@ -127,10 +139,14 @@ cdef inline bint is_faithful(const System* self) noexcept nogil:
 cdef bint iterate(System* self, Accuracy wanted) noexcept nogil:
     """Run CG from the present residual. Returns False if the preconditioner should give way."""
     cdef Py_ssize_t nodes = self.graph.nodes
-    cdef double[::1] residual = doubles(self.residual, nodes), correction = doubles(self.correction, nodes)
-    cdef int step, patience = preconditioner.patience(&self.preconditioner, &self.graph)
+    cdef double[::1] residual = doubles(self.residual, nodes)
+    cdef double[::1] correction = doubles(self.correction, nodes)
+    cdef int step
+    cdef int patience = preconditioner.patience(&self.preconditioner, &self.graph)
     cdef bint norm_suffices = is_faithful(self) or wanted.absolute == INFINITY
-    cdef double norm, first = 0, last = 0, length
+    cdef double norm, length
+    cdef double first = 0
+    cdef double last = 0
     for step in range(MOST_STEPS):
         if pwlnet_monitor_poll(self.preconditioner.settings.monitor):
             break
@@ -145,7 +161,8 @@ cdef bint iterate(System* self, Accuracy wanted) noexcept nogil:
         if step == patience:
             return False
         over_nodes(self, turn_search, norm / last if step else 0)
-        length, last = norm / multiply(self), norm
+        length = norm / multiply(self)
+        last = norm
         if not length > 0:
             break
         over_nodes(self, follow_search, length)

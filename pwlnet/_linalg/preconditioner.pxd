@@ -19,7 +19,7 @@ cdef struct Preconditioner:
     Settings settings
     int kind  # never PWLNET_ADAPTIVE
     bint well_connected  # known to be so; the question waits until it matters
-    double least_leak  # added to the leak of every node; the caller sets it
+    double least_regularisation  # added to the regularisation of every node; the caller sets it
     double least_weight  # of an arc that the forest may take
     double* diagonal  # [nodes] of Q
     double* tie  # [nodes] the part of it from arcs outside the forest
@@ -29,7 +29,7 @@ cdef struct Preconditioner:
     pwlnet_arena* arena  # for the Cholesky factor, once it is needed
 
 cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil
-cdef void update(Preconditioner* self, const Graph* graph) noexcept nogil  # sets the graph's leak too
+cdef void update(Preconditioner* self, const Graph* graph) noexcept nogil  # sets the graph's regularisation too
 cdef int threads_for(const Preconditioner* self, const Graph* graph) noexcept nogil
 cdef void apply(const Preconditioner* self, const double[::1] rhs, double[::1] x) noexcept nogil
 cdef int patience(const Preconditioner* self, const Graph* graph) noexcept nogil

@@ -20,9 +20,10 @@ cdef enum:  # CG steps in one solve after which the next preconditioner is the c
     WELL_CONNECTED_PATIENCE = 300
 cdef enum:
     THREADED_ARCS = 10000  # fewer are not worth waking a thread for
-cdef double LEAK = 1e-19  # of each node's weight
+cdef double REGULARISATION = 1e-19  # of each node's weight
 # For each node: the arcs that "tree+diagonal" looks at, and those that it keeps although they close a cycle.
-cdef double HEAVY_ARCS = 1.25, EXTRA_ARCS = 0.01
+cdef double HEAVY_ARCS = 1.25
+cdef double EXTRA_ARCS = 0.01
 
 cdef struct Update:
     Preconditioner* preconditioner
@@ -37,10 +38,12 @@ cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwln
     self.settings = settings
     self.kind = PWLNET_DIAGONAL if settings.preconditioner == PWLNET_ADAPTIVE else settings.preconditioner
     self.well_connected = False
-    self.diagonal, self.tie = take_doubles(arena, graph.nodes), take_doubles(arena, graph.nodes)
+    self.diagonal = take_doubles(arena, graph.nodes)
+    self.tie = take_doubles(arena, graph.nodes)
     init_forest(&self.forest, graph, settings.paper, arena)
     init_tree(&self.tree, graph, settings.paper, extra_arcs(self, graph), settings.seed, arena)
-    self.cholesky.part, self.arena = NULL, arena
+    self.cholesky.part = NULL
+    self.arena = arena
 
 
 cdef int threads_for(const Preconditioner* self, const Graph* graph) noexcept nogil:
@@ -48,11 +51,14 @@ cdef int threads_for(const Preconditioner* self, const Graph* graph) noexcept no
 
 
 cdef void sum_weights(Preconditioner* self, const Graph* graph) noexcept nogil:
-    """Set the diagonal and the leak, and start each tie with the leak and the arcs too light for the forest."""
-    cdef int32_t[::1] tail = indices(graph.tail, graph.arcs), head = indices(graph.head, graph.arcs)
-    cdef double[::1] diagonal = doubles(self.diagonal, graph.nodes), tie = doubles(self.tie, graph.nodes)
+    """Set the diagonal and the regularisation, and start each tie with that and the arcs too light for the forest."""
+    cdef int32_t[::1] tail = indices(graph.tail, graph.arcs)
+    cdef int32_t[::1] head = indices(graph.head, graph.arcs)
+    cdef double[::1] diagonal = doubles(self.diagonal, graph.nodes)
+    cdef double[::1] tie = doubles(self.tie, graph.nodes)
     cdef double[::1] weight = doubles(graph.weight, graph.arcs)
-    cdef double light, least = self.least_weight
+    cdef double light
+    cdef double least = self.least_weight
     cdef Py_ssize_t j, v
     memset(self.diagonal, 0, graph.nodes * sizeof(double))
     memset(self.tie, 0, graph.nodes * sizeof(double))
@@ -64,8 +70,8 @@ cdef void sum_weights(Preconditioner* self, const Graph* graph) noexcept nogil:
         tie[tail[j]] += light
         tie[head[j]] += light
     for v in range(graph.nodes):
-        graph.leak[v] = LEAK * diagonal[v] + self.least_leak
-        tie[v] += graph.leak[v]
+        graph.regularisation[v] = REGULARISATION * diagonal[v] + self.least_regularisation
+        tie[v] += graph.regularisation[v]
 
 
 cdef void prepare(void* context, int task) noexcept nogil:
@@ -101,7 +107,7 @@ cdef void factor_cholesky(Preconditioner* self, const Graph* graph) noexcept nog
     if self.arena.failed:
         settings.monitor.halt = PWLNET_OUT_OF_MEMORY
     else:
-        pwlnet_cholesky_factor(&self.cholesky, graph.weight, graph.leak, settings.threads, settings.monitor)
+        pwlnet_cholesky_factor(&self.cholesky, graph.weight, graph.regularisation, settings.threads, settings.monitor)
 
 
 cdef void update(Preconditioner* self, const Graph* graph) noexcept nogil:

@@ -24,9 +24,11 @@ cdef void init_tree(
     cdef Py_ssize_t size = graph.nodes + 1
     pwlnet_tree_init(&self.threaded, arena, size if threaded else 0)
     self.node = <Node*>pwlnet_arena_take(arena, graph.nodes, sizeof(Node))
-    self.order, self.above = take_indices(arena, size), take_indices(arena, size)
+    self.order = take_indices(arena, size)
+    self.above = take_indices(arena, size)
     self.in_core = take_indices(arena, graph.nodes)
-    self.ratio, self.inverse = take_doubles(arena, size), take_doubles(arena, size)
+    self.ratio = take_doubles(arena, size)
+    self.inverse = take_doubles(arena, size)
     pwlnet_factor_init(&self.core, graph.nodes if extra else 0, graph.nodes + extra if extra else 0, seed, arena)
 
 
@@ -37,12 +39,14 @@ cdef inline void toggle(Node* node, int32_t arc, int32_t other, int change) noex
 
 
 cdef void follow_thread(Tree* self, Py_ssize_t root) noexcept nogil:
-    cdef int32_t[::1] order = indices(self.order, root + 1), parent = indices(self.threaded.parent, root + 1)
+    cdef int32_t[::1] order = indices(self.order, root + 1)
+    cdef int32_t[::1] parent = indices(self.threaded.parent, root + 1)
     cdef int32_t[::1] thread = indices(self.threaded.thread, root + 1)
     cdef Py_ssize_t k, v
     for v in range(root):
         parent[v] = self.node[v].parent if self.node[v].arc >= 0 else root
-    order[0], parent[root] = root, -1
+    order[0] = root
+    parent[root] = -1
     pwlnet_tree_thread(&self.threaded, self.order)
     for k in range(root):
         order[k + 1] = thread[order[k]]
@@ -50,7 +54,9 @@ cdef void follow_thread(Tree* self, Py_ssize_t root) noexcept nogil:
 
 cdef void order_tree(Tree* self, const Graph* graph, const Forest* forest) noexcept nogil:
     """Peel rounds of leaves. Those of a round do not depend on each other, so the processor overlaps their work."""
-    cdef Py_ssize_t k, v, u, nodes = graph.nodes, free = nodes
+    cdef Py_ssize_t k, v, u
+    cdef Py_ssize_t nodes = graph.nodes
+    cdef Py_ssize_t free = nodes
     cdef int32_t[::1] order = indices(self.order, nodes + 1)
     cdef Node* node = self.node
     cdef Arc arc
@@ -71,7 +77,8 @@ cdef void order_tree(Tree* self, const Graph* graph, const Forest* forest) noexc
         v = order[k]
         k -= 1
         if node[v].degree == 0:
-            node[v].parent, node[v].arc = v, -1
+            node[v].parent = v
+            node[v].arc = -1
             continue
         u = node[v].parent
         order[free] = u
@@ -92,7 +99,8 @@ cdef void order_tree(Tree* self, const Graph* graph, const Forest* forest) noexc
 
 cdef void factor_core(Tree* self, const Graph* graph, const Forest* forest, pwlnet_monitor* monitor) noexcept nogil:
     cdef Arc[BATCH] inside  # listed first, so that no branch keeps the loads of their weights apart
-    cdef Py_ssize_t k, count, done = 0
+    cdef Py_ssize_t k, count
+    cdef Py_ssize_t done = 0
     cdef Arc arc
     while self.core.nodes and done < forest.chosen:
         count = 0
@@ -110,14 +118,18 @@ cdef void factor_tree(
     Tree* self, const Graph* graph, const Forest* forest, double[::1] tie, pwlnet_monitor* monitor
 ) noexcept nogil:
     """LDL' in O(n). What ties each node to 0 is carried up apart, so nothing is ever subtracted."""
-    cdef int32_t[::1] order = indices(self.order, graph.nodes + 1), above = indices(self.above, graph.nodes + 1)
-    cdef double[::1] ratio = doubles(self.ratio, graph.nodes + 1), inverse = doubles(self.inverse, graph.nodes + 1)
-    cdef Py_ssize_t k, core = self.core.nodes
+    cdef int32_t[::1] order = indices(self.order, graph.nodes + 1)
+    cdef int32_t[::1] above = indices(self.above, graph.nodes + 1)
+    cdef double[::1] ratio = doubles(self.ratio, graph.nodes + 1)
+    cdef double[::1] inverse = doubles(self.inverse, graph.nodes + 1)
+    cdef Py_ssize_t k
+    cdef Py_ssize_t core = self.core.nodes
     cdef double pivot
     cdef Node node
     for k in range(core + 1, graph.nodes + 1):
         node = self.node[order[k]]
-        above[k], ratio[k] = node.parent, graph.weight[max(node.arc, 0)] * (node.arc >= 0)
+        above[k] = node.parent
+        ratio[k] = graph.weight[max(node.arc, 0)] * (node.arc >= 0)
     for k in range(graph.nodes, core, -1):
         pivot = tie[order[k]] + ratio[k]
         inverse[k] = 1 / pivot if pivot > 0 else 0
@@ -129,9 +141,13 @@ cdef void factor_tree(
 
 
 cdef void solve_tree(const Tree* self, const double[::1] rhs, double[::1] x) noexcept nogil:
-    cdef Py_ssize_t k, size = rhs.shape[0] + 1, core = self.core.nodes
-    cdef int32_t[::1] order = indices(self.order, size), above = indices(self.above, size)
-    cdef double[::1] ratio = doubles(self.ratio, size), inverse = doubles(self.inverse, size)
+    cdef Py_ssize_t k
+    cdef Py_ssize_t size = rhs.shape[0] + 1
+    cdef Py_ssize_t core = self.core.nodes
+    cdef int32_t[::1] order = indices(self.order, size)
+    cdef int32_t[::1] above = indices(self.above, size)
+    cdef double[::1] ratio = doubles(self.ratio, size)
+    cdef double[::1] inverse = doubles(self.inverse, size)
     cdef double[::1] work = doubles(self.core.work, core)
     memcpy(&x[0], &rhs[0], rhs.shape[0] * sizeof(double))
     for k in range(size - 1, core, -1):  # children first: x becomes the flow out of a subtree

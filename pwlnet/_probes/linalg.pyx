@@ -32,7 +32,8 @@ cdef class Probe:
         ends = np.array([tail, head], np.int32)
         if not ends.size or ends.min() < 0 or ends.max() >= nodes or (ends[0] == ends[1]).any():
             raise ValueError(f"there must be arcs, each between two different nodes below {nodes}")
-        self.ends, self.weight = ends, np.empty(ends.shape[1])
+        self.ends = ends
+        self.weight = np.empty(ends.shape[1])
         memset(&self.options, 0, sizeof(pwlnet_options))
         self.options.time_limit = INFINITY
         pwlnet_monitor_start(&self.monitor, &self.options)
@@ -76,7 +77,8 @@ cdef class Probe:
 
     def solve(self, rhs, double relative, double absolute=INFINITY, guess=0):
         """Returns x, and the flow that routes its residual."""
-        cdef double[::1] x = self.by_node(guess), flow = np.zeros(self.weight.shape[0])
+        cdef double[::1] x = self.by_node(guess)
+        cdef double[::1] flow = np.zeros(self.weight.shape[0])
         cdef Accuracy wanted = Accuracy(relative, INFINITY, absolute)
         solve_system(&self.system, self.by_node(rhs), x, guessed=True, wanted=wanted)
         self.check_memory()

@@ -43,7 +43,7 @@ cdef double EXACT = 1e-13  # CG's relative tolerance
 
 
 cdef class Probe:
-    """An iterate without damping, mending or an added leak. The network needs an arc, and no presolve."""
+    """An iterate without damping, dual correction or regularisation. The network needs an arc, and no presolve."""
     cdef pwlnet_arena arena
     cdef pwlnet_options options
     cdef pwlnet_monitor monitor
@@ -53,20 +53,30 @@ cdef class Probe:
     cdef object network  # owns the model's arrays
 
     def __cinit__(self, network):
-        cdef const int32_t[::1] tail = network.tail, head = network.head
-        cdef const double[::1] supply = network.supply, slopes = network.slopes, ends = network.ends
-        cdef Py_ssize_t j, first, arcs = tail.shape[0]
+        cdef const int32_t[::1] tail = network.tail
+        cdef const int32_t[::1] head = network.head
+        cdef const double[::1] supply = network.supply
+        cdef const double[::1] slopes = network.slopes
+        cdef const double[::1] ends = network.ends
+        cdef Py_ssize_t j, first
+        cdef Py_ssize_t arcs = tail.shape[0]
         cdef pwlnet_curve* curve = <pwlnet_curve*>pwlnet_arena_take(&self.arena, arcs, sizeof(pwlnet_curve))
         if self.arena.failed:
             raise MemoryError
         for j in range(arcs):
             first = network.offsets[j]
-            curve[j].slopes, curve[j].ends = &slopes[first], &ends[first]
-            curve[j].lower, curve[j].count = network.lower[j], network.offsets[j + 1] - first
+            curve[j].slopes = &slopes[first]
+            curve[j].ends = &ends[first]
+            curve[j].lower = network.lower[j]
+            curve[j].count = network.offsets[j + 1] - first
         self.network = network
-        self.model.nodes, self.model.arcs, self.model.intervals = supply.shape[0], arcs, slopes.shape[0]
-        self.model.tail, self.model.head = <int32_t*>&tail[0], <int32_t*>&head[0]
-        self.model.curve, self.model.supply = curve, <double*>&supply[0]
+        self.model.nodes = supply.shape[0]
+        self.model.arcs = arcs
+        self.model.intervals = slopes.shape[0]
+        self.model.tail = <int32_t*>&tail[0]
+        self.model.head = <int32_t*>&head[0]
+        self.model.curve = curve
+        self.model.supply = <double*>&supply[0]
         self.options.time_limit = INFINITY
         self.options.preconditioner = PWLNET_CHOLESKY
         pwlnet_monitor_start(&self.monitor, &self.options)
@@ -74,8 +84,10 @@ cdef class Probe:
         init_newton(&self.newton, &self.point, settings_for(&self.monitor, threads=1), &self.arena)
         if self.arena.failed:
             raise MemoryError
-        self.point.damping = self.point.next_damping = self.point.mend = 0
-        self.newton.system.preconditioner.least_leak = 0
+        self.point.damping = 0
+        self.point.next_damping = 0
+        self.point.dual_correction = 0
+        self.newton.system.preconditioner.least_regularisation = 0
         pwlnet_iterate_sweep(&self.point, PWLNET_WEIGH)
 
     def __dealloc__(self):
@@ -86,7 +98,8 @@ cdef class Probe:
         cdef double[:, ::1] rows = np.empty((self.model.intervals, 4))
         copy_rows(&self.point, &rows[0, 0])
         x, s, z, w = np.asarray(rows).T
-        flow, slope = self.point.units.flow, self.point.units.slope
+        flow = self.point.units.flow
+        slope = self.point.units.slope
         potential = np.array([self.point.potential[v] for v in range(self.point.nodes)])
         return flow * x, flow * s, slope * z, slope * w, slope * potential
 
@@ -99,7 +112,8 @@ cdef class Probe:
         memset(self.newton.step, 0, point.nodes * sizeof(double))
         predict(&self.newton, EXACT, INFINITY)
         pwlnet_iterate_sweep(point, PWLNET_PREDICT)
-        point.mu, point.second_order = mu / (point.units.flow * point.units.slope), second_order
+        point.mu = mu / (point.units.flow * point.units.slope)
+        point.second_order = second_order
         correct(&self.newton, EXACT, INFINITY, point.totals.complementarity / point.pairs)
         pwlnet_iterate_sweep(point, PWLNET_MEASURE)
         point.primal_step = share / max(1.0, point.totals.primal_ratio)

@@ -68,7 +68,7 @@ def solve_each(
     progress: bool | None = None,
     **options: Any,
 ) -> Generator[Solution, None, None]:
-    """Yield solutions in order, holding only a few chunks in memory. docs/batches.md has the details.
+    """Yield solutions in order, holding only a few chunks in memory. See docs/guide/batches.md.
 
     Give several networks, or one with `supplies` or `slopes` that have a row for each scenario.
     `executor` is a `concurrent.futures` executor or a Dask client; by default, local threads.

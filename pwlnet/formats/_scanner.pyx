@@ -31,7 +31,8 @@ cdef const char* read_any_number(const char* at, double* value) noexcept:
 cdef inline const char* read_number(const char* start, double* value) noexcept:
     """Return the end of the word at start, or NULL if it is no number."""
     cdef const char* at = start + (start[0] == c'-')
-    cdef int64_t digits = 0, scale = 1
+    cdef int64_t digits = 0
+    cdef int64_t scale = 1
     cdef int count = 0
     while c'0' <= at[0] <= c'9' and count < EXACT_DIGITS:
         digits = 10 * digits + (at[0] - c'0')

@@ -9,11 +9,15 @@ def count_barriers(
     const int32_t[::1] sources,
 ):
     """For each node, the fewest barriers on a path from a source, and that path's last edge; -1 where there is none."""
-    barriers, last_edges = np.full(nodes, -1, np.int64), np.full(nodes, -1, np.int64)
-    cdef int64_t[::1] count = barriers, last_edge = last_edges
-    cdef int64_t[::1] first_edge = np.full(nodes, -1, np.int64), next_edge = np.empty(start.shape[0], np.int64)
+    barriers = np.full(nodes, -1, np.int64)
+    last_edges = np.full(nodes, -1, np.int64)
+    cdef int64_t[::1] count = barriers
+    cdef int64_t[::1] last_edge = last_edges
+    cdef int64_t[::1] first_edge = np.full(nodes, -1, np.int64)
+    cdef int64_t[::1] next_edge = np.empty(start.shape[0], np.int64)
     cdef int32_t[::1] queue = np.empty(nodes, np.int32)
-    cdef Py_ssize_t k, edge, size = 0
+    cdef Py_ssize_t k, edge
+    cdef Py_ssize_t size = 0
     cdef Py_ssize_t[2] searched = [0, 0]  # the nodes of the queue whose open edges, and whose barriers, were followed
     cdef Py_ssize_t level_end = 0
     cdef bint crossing

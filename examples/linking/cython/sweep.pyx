@@ -27,9 +27,12 @@ def costs(network, const double[:, ::1] supplies):
     """The optimal cost under each row of supplies; NaN where there is none."""
     if supplies.shape[1] != network.num_nodes:
         raise ValueError("supplies needs a column for each node")
-    cdef const int32_t[::1] tail = network.tail, head = network.head
+    cdef const int32_t[::1] tail = network.tail
+    cdef const int32_t[::1] head = network.head
     cdef const int64_t[::1] offsets = network.offsets
-    cdef const double[::1] slopes = network.slopes, ends = network.ends, lower = network.lower
+    cdef const double[::1] slopes = network.slopes
+    cdef const double[::1] ends = network.ends
+    cdef const double[::1] lower = network.lower
     cdef pwlnet_network view = pwlnet_network(
         network.num_nodes, network.num_arcs, &tail[0], &head[0], NULL, &offsets[0], &slopes[0], &ends[0],
         &lower[0], network.flow_epsilon, network.slope_epsilon,

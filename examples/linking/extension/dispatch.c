@@ -9,19 +9,21 @@ static PyObject *price(PyObject *module, PyObject *argument)
     const double demand = PyFloat_AsDouble(argument);
     if (PyErr_Occurred())
         return NULL;
-    const int32_t tail[] = {0, 0, 0}, head[] = {1, 1, 1};
+    const int32_t tail[] = {0, 0, 0};
+    const int32_t head[] = {1, 1, 1};
     const int64_t offsets[] = {0, 1, 3, 4};
-    const double slopes[] = {5, 20, 35, 80}, ends[] = {100, 50, 120, 60}, lower[] = {0, 0, 0};
+    const double slopes[] = {5, 20, 35, 80};
+    const double ends[] = {100, 50, 120, 60};
+    const double lower[] = {0, 0, 0};
     const double supply[] = {demand, -demand};
     const pwlnet_network network = {2, 3, tail, head, supply, offsets, slopes, ends, lower, 0, 0};
 
     pwlnet_solver *solver = pwlnet->create();
     pwlnet_error error;
-    Py_BEGIN_ALLOW_THREADS
-    error = pwlnet->solve(solver, &network, NULL);
+    Py_BEGIN_ALLOW_THREADS error = pwlnet->solve(solver, &network, NULL);
     Py_END_ALLOW_THREADS
 
-    const pwlnet_result *result = pwlnet->result(solver);
+        const pwlnet_result *result = pwlnet->result(solver);
     PyObject *answer = NULL;
     if (error)
         PyErr_SetString(error == PWLNET_ERROR_MEMORY ? PyExc_MemoryError : PyExc_ValueError, pwlnet->message(solver));

@@ -16,9 +16,12 @@ static int count_reports(const pwlnet_progress *progress, void *count)
 int main(void)
 {
     enum { RESERVOIR, PUMP, TOWN };
-    const int32_t tail[] = {RESERVOIR, RESERVOIR, PUMP}, head[] = {TOWN, PUMP, TOWN};
+    const int32_t tail[] = {RESERVOIR, RESERVOIR, PUMP};
+    const int32_t head[] = {TOWN, PUMP, TOWN};
     const int64_t offsets[] = {0, 2, 3, 4};
-    const double slopes[] = {1, 5, 1, 2}, ends[] = {4, 10, 6, 6}, lower[] = {0, 0, 0};
+    const double slopes[] = {1, 5, 1, 2};
+    const double ends[] = {4, 10, 6, 6};
+    const double lower[] = {0, 0, 0};
     double supply[] = {0, 0, 0};
     const pwlnet_network network = {3, 3, tail, head, supply, offsets, slopes, ends, lower, 0, 0};
 

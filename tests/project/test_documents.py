@@ -7,16 +7,31 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
-PAGES = [
-    page for page in (*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))) if BLOCK.search(page.read_text("utf-8"))
-]
+OUTPUT = re.compile(r"^```text\n(.*?)^```", re.MULTILINE | re.DOTALL)
+LINK = re.compile(r"\]\((?!http)([^)#]*)#?([^)]*)\)")
+PAGES = {page: page.read_text("utf-8") for page in (*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/**/*.md")))}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_blocks_of_a_page_run_in_order(page, run_python):
-    run_python("-c", "\n".join(BLOCK.findall(page.read_text("utf-8"))))
+def name(page):
+    return page.name
+
+
+@pytest.mark.parametrize("page", [page for page, text in PAGES.items() if BLOCK.search(text)], ids=name)
+def test_the_blocks_of_a_page_run_in_order_and_print_what_it_shows(page, run_python):
+    printed = run_python("-c", "\n".join(BLOCK.findall(PAGES[page]))).split()
+    for shown in OUTPUT.findall(PAGES[page]) if page.name == "tutorial.md" else ():
+        assert " ".join(shown.split()) in " ".join(printed)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_somewhere(page):
+    for path, anchor in LINK.findall(PAGES[page]):
+        target = (page.parent / path).resolve() if path else page
+        assert target.exists(), path
+        headings = re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.MULTILINE)
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 
 import pwlnet
 
-TESTS = Path(__file__).parent
+TESTS = Path(__file__).parents[1]
 EXAMPLES = TESTS.parent / "examples" / "linking"
 STRICT = ["-Wall", "-Wextra", "-Werror"]
 TOWN = ["demand 6: cost 10, 2 pumped", "demand 12: cost 32, 6 pumped", "demand 18: 2 short"]
@@ -62,13 +62,13 @@ def test_program_reports_a_broken_installation(tmp_path, flags):
 def test_contract(tmp_path, flags, compiler, language, standard):
     compile_ = [need(compiler), "-x", language, f"-std={standard}", *STRICT]
     run(*compile_, "-pedantic", "-fsyntax-only", Path(pwlnet.get_include(), "pwlnet.h"), "-Wno-unused-function")
-    run(*compile_, TESTS / "c_api_contract.c", *flags, "-o", tmp_path / "contract")
+    run(*compile_, TESTS / "project" / "c_api_contract.c", *flags, "-o", tmp_path / "contract")
     assert run(tmp_path / "contract") == ""
 
 
 @pytest.mark.parametrize("headers", sorted(TESTS.glob("releases/*/include")), ids=lambda folder: folder.parent.name)
 def test_a_program_compiled_with_released_headers_runs(tmp_path, flags, headers):
-    run("cc", f"-I{headers}", TESTS / "c_api_contract.c", *flags, "-o", tmp_path / "contract")
+    run("cc", f"-I{headers}", TESTS / "project" / "c_api_contract.c", *flags, "-o", tmp_path / "contract")
     assert run(tmp_path / "contract") == ""
 
 

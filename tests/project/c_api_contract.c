@@ -16,9 +16,12 @@ static int stop(const pwlnet_progress *progress, void *seen)
 
 int main(void)
 {
-    const int32_t tail[] = {0, 1, 2}, head[] = {1, 2, 0};
+    const int32_t tail[] = {0, 1, 2};
+    const int32_t head[] = {1, 2, 0};
     const int64_t offsets[] = {0, 2, 3, 4};
-    double supply[] = {3, 0, -3}, slopes[] = {1, 2, 1, 1}, ends[] = {2, INFINITY, INFINITY, INFINITY};
+    double supply[] = {3, 0, -3};
+    double slopes[] = {1, 2, 1, 1};
+    double ends[] = {2, INFINITY, INFINITY, INFINITY};
     const double lower[] = {0, 0, 0};
     pwlnet_network network = {3, 3, tail, head, supply, offsets, slopes, ends, lower, 0, 0};
     char message[PWLNET_MESSAGE_SIZE];
@@ -65,7 +68,8 @@ int main(void)
     assert(api->solve(solver, NULL, NULL) == PWLNET_ERROR_NETWORK);
     assert(api->solve(NULL, &network, NULL) == PWLNET_ERROR_MEMORY && !api->result(NULL) && *api->message(NULL));
 
-    slopes[1] = 2, slopes[3] = -9;
+    slopes[1] = 2;
+    slopes[3] = -9;
     assert(api->resolve(solver, &network, NULL) == PWLNET_OK && !*api->message(solver));
     assert(api->result(solver)->status == PWLNET_UNBOUNDED && api->result(solver)->cycle_size == 3);
     supply[0] = 4;
