@@ -12,7 +12,7 @@ from pwlnet._core.public cimport (
 )
 from pwlnet._core.stages cimport (
     pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run,
-    pwlnet_presolve, pwlnet_postsolve_objective, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_screen_cycles,
+    pwlnet_postsolve_objective, pwlnet_presolve, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_screen_cycles,
     pwlnet_screen_supplies, pwlnet_settle_doubt, pwlnet_simplex_budget, pwlnet_soften_penalties, pwlnet_verdict,
     pwlnet_verdict_has_halted,
 )
@@ -22,15 +22,15 @@ from pwlnet._core.structures cimport (
 from pwlnet._core.views cimport take_doubles
 from pwlnet._ipm cimport chord_loop, loop
 from pwlnet._ipm.handover cimport crossover_budget
-from pwlnet._ipm.stopping cimport CONVERGED, EXHAUSTED, GOING_ON, HALTED, STALLED, STRUGGLING, Outcome
+from pwlnet._ipm.stopping cimport CONVERGED, EXHAUSTED, GOING_ON, HALTED, JAMMED, STALLED, STRUGGLING, Outcome
 
 cdef enum:
     HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
 # The simplex's work that takes about as long as an iteration, and as a step of CG, for each arc.
 cdef double ITERATION_WORK = 80
 cdef double CG_WORK = 3
-# Most interior points end within the first of these many iterations. The simplex's share of the work grows from
-# nothing then, and is even at the second.
+# Most interior points end within the first of these many iterations. Unless it is jammed, the simplex's share
+# of the work grows from nothing then, and is even at the second.
 cdef double USUAL_ITERATIONS = 20
 cdef double EVEN_ITERATIONS = 40
 # A warm start has this much work for each node and arc to itself. Then a cold start gets a share of each further turn.
@@ -257,13 +257,16 @@ cdef bint try_to_help(Plan* self, Outcome outcome) noexcept nogil:
     """Answer a loop that has paused or stopped short of the optimum."""
     if outcome == HALTED:
         return pwlnet_verdict_has_halted(&self.verdict)
-    return pwlnet_settle_doubt(&self.verdict, self.flow) or (outcome == STRUGGLING and try_rival(self))
+    if pwlnet_settle_doubt(&self.verdict, self.flow):
+        return True
+    return outcome in (STRUGGLING, JAMMED) and try_rival(self, outcome)
 
 
-cdef bint try_rival(Plan* self) noexcept nogil:
+cdef bint try_rival(Plan* self, Outcome outcome) noexcept nogil:
     """Under `auto`, the cold simplex gets a share of the work that a struggling interior point has had."""
     cdef const pwlnet_progress* done = &self.monitor.progress
     cdef double work = (ITERATION_WORK * done.iterations + CG_WORK * done.cg_steps) * self.presolve.model.arcs
-    cdef double share = min((done.iterations - USUAL_ITERATIONS) / (EVEN_ITERATIONS - USUAL_ITERATIONS), 1)
+    cdef double lateness = (done.iterations - USUAL_ITERATIONS) / (EVEN_ITERATIONS - USUAL_ITERATIONS)
+    cdef double share = 1 if outcome == JAMMED else min(lateness, 1)
     self.cold.pivot_limit = -1
     return self.options.method == PWLNET_AUTO and try_cold(self, share * work)

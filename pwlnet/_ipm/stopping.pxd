@@ -14,6 +14,9 @@ cdef enum:
     SHORT_STEPS = 4
     MANY_ITERATIONS = 35
     SHORT_PERCENT = 10  # of a full step
+    # It is jammed after this many steps that are at most so long, which is the least that the chord method takes.
+    TINY_STEPS = 2
+    TINY_PERCENT = 1
     TURN = 4  # iterations between its pauses from then on; early on, one that halves the error spares it the pause
 
 cdef enum Outcome:  # of an iteration; a loop returns at any but the first
@@ -21,6 +24,7 @@ cdef enum Outcome:  # of an iteration; a loop returns at any but the first
     CONVERGED  # to tol, or near enough for crossover
     DOUBTFUL  # there may be no optimum
     STRUGGLING  # that too, and the simplex may be the quicker
+    JAMMED  # that too, and most likely it is
     STALLED  # the error has long stopped falling, or has grown hugely
     EXHAUSTED  # the loop's own allowance of iterations is used up
     HALTED  # the monitor says why: one of the caller's limits, or no memory
@@ -31,7 +35,7 @@ cdef struct Convergence:  # of a loop's measure of error
     int since_milestone
     double[TURN] recent  # a ring of the errors, by iteration
     int64_t last_iteration
-    int iterations, short_steps
+    int iterations, short_steps, tiny_steps
     int next_pause  # an iteration; 0 until the loop struggles
     bint has_doubted
 
@@ -89,15 +93,17 @@ cdef inline Outcome reason_to_pause(
     convergence.recent[convergence.iterations % TURN] = convergence.error
     convergence.iterations += 1
     convergence.short_steps += 100 * step < SHORT_PERCENT
+    convergence.tiny_steps += 100 * step <= TINY_PERCENT
+    cdef bint is_jammed = convergence.tiny_steps >= TINY_STEPS
     if not convergence.next_pause and (
         convergence.since_milestone >= SLOW_ITERATIONS or convergence.short_steps >= SHORT_STEPS
-        or convergence.iterations >= MANY_ITERATIONS
+        or convergence.iterations >= MANY_ITERATIONS or is_jammed
     ):
         convergence.next_pause = convergence.iterations
     if convergence.iterations == convergence.next_pause:
         convergence.next_pause += TURN
         if not is_converging or convergence.iterations >= MANY_ITERATIONS:
-            return STRUGGLING
+            return JAMMED if is_jammed else STRUGGLING
     if convergence.error > runaway * convergence.least and not convergence.has_doubted:
         convergence.has_doubted = True
         return DOUBTFUL
