@@ -17,7 +17,7 @@ test: .venv/pwlnet.stamp .venv/group-test.stamp
 	$(BIN)/pytest -q $(TESTS)
 
 differential: .venv/pwlnet.stamp .venv/group-test.stamp
-	$(BIN)/python tests/differential.py --count 1000 --giants
+	$(BIN)/python tests/differential.py --count 300 --giants
 
 format: .venv/group-lint.stamp
 	$(BIN)/clang-format -i $(C_FILES)

@@ -51,15 +51,15 @@ static double centre(const pwlnet_iterate *point, pwlnet_row *row, int lane, dou
 {
     double mu = point->mu;
     double reach = point->units.reach;
-    double rest = pwlnet_clip(0, from, to);
+    double nearest_zero = pwlnet_clip(0, from, to);
     double width = pwlnet_clip(to - from, 0, REMOTE);
     double pull = fabs(slope) * width;
     double near = 2 * mu * width / (pull + 2 * mu + sqrt(pull * pull + 4 * mu * mu));
     double x = slope > 0 ? near : width - near;
     double s = slope > 0 ? width - near : near;
     /* An interval far from 0 would lose a small move in its ends. */
-    double before = from - rest;
-    double after = to - rest;
+    double before = from - nearest_zero;
+    double after = to - nearest_zero;
     double moved = slope > 0 ? before + near : after - near;
     if (width > 2 * reach && !(fabs(moved) <= reach)) {
         moved = pwlnet_clip(slope == 0 ? 0 : copysign(reach, moved), before + reach, after - reach);
@@ -85,9 +85,9 @@ static void fill_lane(pwlnet_iterate *point, const pwlnet_block *block, int lane
     const pwlnet_curve *curve = &point->model->curve[point->origin[arc]];
     double per_flow = 1 / point->units.flow;
     double per_slope = 1 / point->units.slope;
-    double rest = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
-    double flow = rest * per_flow;
-    double cost = pwlnet_curve_cost(curve, rest) * per_flow * per_slope;
+    double nearest_zero = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
+    double flow = nearest_zero * per_flow;
+    double cost = pwlnet_curve_cost(curve, nearest_zero) * per_flow * per_slope;
     for (int32_t k = 0; k < block->depth; k++) {
         double from = pwlnet_curve_start(curve, k) * per_flow;
         double slope = curve->slopes[k] * per_slope;

@@ -64,7 +64,7 @@ static double sum_flows(const measurement *job, const double *flow)
     return forced > 0 ? forced : largest;
 }
 
-/* What moving the arc's flow would gain, where its slopes differ from the tension by more than tol. */
+/* What moving the arc's flow would save, where its slopes differ from the tension by more than tol. */
 static double duality_gap_of(const measurement *job, int32_t j, double flow)
 {
     const pwlnet_network *network = job->network;
@@ -106,12 +106,12 @@ static int is_accurate(const measurement *job, const double *flow)
 }
 
 /* Where the optimum is to send nothing, an interior point never gets there, and no relative error falls. */
-static int accepts_rest(const measurement *job, pwlnet_presolve *presolve, double *rest)
+static int accepts_no_flow(const measurement *job, pwlnet_presolve *presolve, double *least_flow)
 {
     const pwlnet_model *model = &presolve->model;
     for (int32_t arc = 0; arc < model->arcs; arc++)
-        rest[arc] = pwlnet_curve_nearest(&model->curve[arc], 0);
-    pwlnet_postsolve_flow(presolve, rest);
+        least_flow[arc] = pwlnet_curve_nearest(&model->curve[arc], 0);
+    pwlnet_postsolve_flow(presolve, least_flow);
     return is_accurate(job, presolve->flow);
 }
 
@@ -122,13 +122,13 @@ int pwlnet_accept_interior(pwlnet_verdict *verdict, const double *flow, double *
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
     balance *node = PWLNET_TAKE(&scratch, balance, network->nodes);
     measurement job = {network, potential, LEEWAY * tol, typical_slope(network), node};
-    double *rest = PWLNET_TAKE(&scratch, double, presolve->model.arcs);
+    double *least_flow = PWLNET_TAKE(&scratch, double, presolve->model.arcs);
     int is_accepted = 0;
     for (int32_t v = 0; v < network->nodes && job.typical_slope == 0; v++)
         potential[v] = 0;
     if (!scratch.failed) {
         pwlnet_postsolve_flow(presolve, flow);
-        is_accepted = is_accurate(&job, presolve->flow) || accepts_rest(&job, presolve, rest);
+        is_accepted = is_accurate(&job, presolve->flow) || accepts_no_flow(&job, presolve, least_flow);
     }
     pwlnet_arena_release(verdict->arena, &scratch);
     if (is_accepted) {

@@ -30,7 +30,7 @@ static pwlnet_curve tidied(const pwlnet_curve *given, pwlnet_pool *pool)
     return curve;
 }
 
-/* A self-loop affects no node, so it rests where it is cheapest. */
+/* A self-loop affects no node, so it stays where it is cheapest. */
 static void settle_loop(pwlnet_presolve *presolve, int32_t j)
 {
     const pwlnet_curve *curve = &presolve->curve[j];

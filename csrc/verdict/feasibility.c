@@ -206,9 +206,9 @@ static void return_excess(delivery *job, double *arising)
     open_arcs(job, NO_ROUNDING);
     for (int side = PWLNET_SURPLUS; side >= PWLNET_DEFICIT; side -= 2) {
         for (int32_t v = 0; v < network->nodes; v++) {
-            double stranded = side * imbalance_at(job, v);
-            int is_real = stranded > PWLNET_ROUNDINGS * DBL_EPSILON * job->mass[v];
-            job->solver.excess[v] = (is_real ? stranded : 0) - fmax(side * arising[v], 0);
+            double undelivered = side * imbalance_at(job, v);
+            int is_real = undelivered > PWLNET_ROUNDINGS * DBL_EPSILON * job->mass[v];
+            job->solver.excess[v] = (is_real ? undelivered : 0) - fmax(side * arising[v], 0);
         }
         move_excess(job, side);
     }

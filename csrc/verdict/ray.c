@@ -124,9 +124,9 @@ static int32_t scan(search *state, int32_t v)
         pwlnet_compensated offer = node[v].distance;
         pwlnet_compensated known = node[next.to].distance;
         pwlnet_compensated_add(&offer, next.cost);
-        double gain = (known.high - offer.high) + (known.low - offer.low);
+        double saving = (known.high - offer.high) + (known.low - offer.low);
         double noise = 8 * DBL_EPSILON * (fabs(known.low) + fabs(offer.low));
-        if (!(gain > noise || (gain >= -noise && node[next.to].depth == DETACHED)))
+        if (!(saving > noise || (saving >= -noise && node[next.to].depth == DETACHED)))
             continue;
         node[next.to].via = next.arc;
         if (!detach(state, next.to, v))

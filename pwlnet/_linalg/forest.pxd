@@ -19,5 +19,7 @@ cdef void init_forest(Forest* self, const Graph* graph, bint use_heap, pwlnet_ar
 # A weight that about this many arcs reach.
 cdef double weight_reached_by(Forest* self, const Graph* graph, double count) noexcept nogil
 # Kruskal's algorithm on the arcs of at least this weight. It also takes the first `extra` that close a cycle.
-# With `rest`, the candidates that it does not take are listed after the chosen.
-cdef void choose_forest(Forest* self, const Graph* graph, double least_weight, int32_t extra, bint rest) noexcept nogil
+# With `lists_others`, the candidates that it does not take are listed after the chosen.
+cdef void choose_forest(
+    Forest* self, const Graph* graph, double least_weight, int32_t extra, bint lists_others
+) noexcept nogil

@@ -90,7 +90,9 @@ cdef inline Arc next_arc(Forest* self, const Graph* graph, Py_ssize_t k) noexcep
     return self.arc[k]
 
 
-cdef void choose_forest(Forest* self, const Graph* graph, double least_weight, int32_t extra, bint rest) noexcept nogil:
+cdef void choose_forest(
+    Forest* self, const Graph* graph, double least_weight, int32_t extra, bint lists_others
+) noexcept nogil:
     cdef double[::1] weight = doubles(graph.weight, graph.arcs)
     cdef int32_t[::1] heavy = indices(self.heavy, graph.arcs + 1)
     cdef Py_ssize_t j, k
@@ -116,6 +118,6 @@ cdef void choose_forest(Forest* self, const Graph* graph, double least_weight, i
         self.arc[k] = self.arc[chosen]
         self.arc[chosen] = arc
         chosen += 1
-        if chosen == most and not rest:
+        if chosen == most and not lists_others:
             break
     self.chosen = chosen

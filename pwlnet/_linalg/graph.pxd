@@ -6,4 +6,4 @@ cdef struct Graph:  # no self-loops; any number of components, parallel arcs and
     const int32_t* tail  # [arcs]
     const int32_t* head  # [arcs]
     const double* weight  # [arcs] positive
-    double* regularisation  # [nodes] a sliver of each node's weight that ties it to 0, so that Q is regular
+    double* regularisation  # [nodes] a tiny share of each node's weight that ties it to 0, so that Q is regular

@@ -191,6 +191,6 @@ cdef void route_residual(System* self, double[::1] flow) noexcept nogil:
     if self.preconditioner.settings.monitor.halt != PWLNET_RUNNING or not is_faithful(self):
         return
     if self.preconditioner.kind != PWLNET_TREE:
-        choose_forest(&self.preconditioner.forest, &self.graph, least_weight=0, extra=0, rest=False)
+        choose_forest(&self.preconditioner.forest, &self.graph, least_weight=0, extra=0, lists_others=False)
         order_tree(&self.preconditioner.tree, &self.graph, &self.preconditioner.forest)
     route(&self.preconditioner.tree, &self.graph, doubles(self.residual, self.graph.nodes), flow)

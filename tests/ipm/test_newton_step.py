@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import pwlnet
-from pwlnet._probes.newton import Probe
+
+Probe = pytest.importorskip("pwlnet._probes.newton", reason="wheels have no probes").Probe
 
 
 def ragged_network(seed, nodes=9, arcs=27):

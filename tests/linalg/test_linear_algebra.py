@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from pwlnet._probes.linalg import Probe
-
+Probe = pytest.importorskip("pwlnet._probes.linalg", reason="wheels have no probes").Probe
 KINDS = ["diagonal", "tree", "tree+diagonal", "cholesky"]
 
 
