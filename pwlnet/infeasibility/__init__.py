@@ -47,6 +47,8 @@ class Infeasibility:
 
     def _advice(self) -> str:
         network = self.network
+        if np.isnan(self.flow).any():  # read from a file that has none
+            return f"lower that {self._kind}, or let more cross"
         bounds = helpful_bounds(network, self.flow, self.side * border(network, self.nodes))
         steps = [
             f"{change} {'bound of arc' if len(arcs) == 1 else 'bounds of arcs'} "

@@ -1,6 +1,7 @@
 """What the message of an infeasible network tells the user to change."""
 
 import re
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -61,6 +62,11 @@ def test_bounds_in_series_are_advised_together():
 
 def test_no_bound_is_advised_if_all_arcs_point_the_wrong_way():
     assert message([1], [0], [3, -3]).endswith("no wider bound would help.")
+
+
+def test_no_bound_is_judged_without_the_flow():
+    proof = solve(Network.linear([0], [1], [3, -3], capacity=1)).infeasibility
+    assert str(replace(proof, flow=np.full(1, np.nan))).endswith("lower that supply, or let more cross.")
 
 
 def test_a_model_is_told_which_source_is_too_small():
