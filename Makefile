@@ -8,7 +8,7 @@ C_FILES := $(wildcard csrc/*/*.[ch] examples/linking/*/*.c tests/project/*.c)
 SANITIZED := $(CURDIR)/build/sanitize
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=undefined
 
-.PHONY: demo test differential format lint sanitize fuzz clean
+.PHONY: demo test differential format lint sanitized-build sanitize fuzz clean
 
 demo: .venv/pwlnet.stamp
 	$(BIN)/python examples/first_network.py
@@ -29,10 +29,12 @@ lint: .venv/group-test.stamp .venv/group-lint.stamp
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	for file in csrc/*/*.c; do $(CC) -O1 -Wall -Wextra -Werror -fopenmp -Icsrc -Icsrc/include -S $$file -o - >/dev/null || exit; done
 
-# Needs GCC. Python itself is not instrumented, so the runtime is preloaded and its leak report is off.
-sanitize: .venv/pwlnet.stamp .venv/group-test.stamp
+sanitized-build: .venv/group-build.stamp
 	PWLNET_CHECKED=1 CC="$(CC) $(SANITIZERS)" CFLAGS="-g1 -fno-omit-frame-pointer" \
 	    $(BIN)/python setup.py -q build --build-base $(SANITIZED) --build-lib $(SANITIZED)/lib
+
+# Needs GCC. Python itself is not instrumented, so the runtime is preloaded and its leak report is off.
+sanitize: sanitized-build .venv/pwlnet.stamp .venv/group-test.stamp
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 	    ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 PYTHONPATH=$(SANITIZED)/lib \
 	    $(BIN)/pytest -q --capture=sys $(TESTS)
