@@ -101,6 +101,8 @@ class Build(build_ext):
 
         library = self.build_library(flags + openmp + ([] if msvc else WARNINGS))
         self.translate()
+        if CHECKED and not msvc:
+            flags.append("-O0")  # optimising Cython's C under the sanitizers takes longer than the tests
         for extension in self.extensions:
             extension.extra_compile_args = flags
             extension.extra_objects = [library]
