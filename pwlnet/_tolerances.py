@@ -44,7 +44,7 @@ def imbalance(network: Network, flow: Floats) -> Floats:
 
 
 def net_supply(network: Network) -> float:
-    """The sum of the supplies, or 0 if rounding can explain it, by the rule of csrc/rounding.h."""
+    """The sum of the supplies, or 0 if rounding can explain it, by the rule of csrc/model/rounding.h."""
     supply, epsilon = network.supply, network.flow_epsilon
     largest_exact = (2 if epsilon <= DOUBLE_EPSILON else 1) / epsilon
     is_exact = np.array_equal(supply, np.rint(supply)) and np.abs(supply).max(initial=0) <= largest_exact

@@ -63,12 +63,13 @@ class Infeasibility:
         return f"lower that {self._kind}, or {', or '.join(steps)}"
 
     def __str__(self) -> str:
-        is_apart = len(self.nodes) < self.network.num_nodes and not len(self.arcs)
-        apart = f"{self._subject()}, and no arc crosses their border"
-        if net := net_supply(self.network):
-            return f"{self._totals(net)}{f'; {apart}' if is_apart else ''}: balance the supplies."
-        if not len(self.arcs):
-            return f"{apart}: balance the supplies."
+        net = net_supply(self.network)
+        reasons = [self._totals(net)] if net else []
+        is_whole_network = len(self.nodes) == self.network.num_nodes
+        if not len(self.arcs) and not (net and is_whole_network):
+            reasons.append(f"{self._subject()}, and no arc crosses their border")
+        if reasons:
+            return f"{'; '.join(reasons)}: balance the supplies."
         verb = "leave" if self.side > 0 else "enter"
         return (
             f"{self._subject()}, but at most {self._net - self.shortfall:.12g} can {verb}, which is "

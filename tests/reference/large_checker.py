@@ -6,9 +6,9 @@ import numpy as np
 
 import pwlnet
 
+from .checker import ROUNDINGS
 from .planting import plant
 
-ROUNDINGS = 64  # errors allowed, in units of the data's epsilon times the size of what is compared
 INEXACT = 1e-6  # what an interior point without crossover may be off by
 HANG_SECONDS = 300
 # Each problem is solved by `auto`, and with some of these.
