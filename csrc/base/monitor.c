@@ -77,6 +77,8 @@ static int report(pwlnet_monitor *monitor, pwlnet_event event, double patience)
     double seconds = pwlnet_monitor_seconds(monitor);
     monitor->progress.seconds = seconds;
     monitor->progress.event = event;
+    if (monitor->halt == PWLNET_RUNNING && monitor->is_cancelled && *monitor->is_cancelled)
+        monitor->halt = PWLNET_CANCELLED;
     if (monitor->halt == PWLNET_RUNNING && options->callback && seconds - monitor->last_call >= patience) {
         monitor->last_call = seconds;
         if (options->callback(&monitor->progress, options->callback_data))

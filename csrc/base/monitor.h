@@ -5,7 +5,7 @@
 #include "base/parallel.h"
 #include "pwlnet.h"
 
-enum { PWLNET_RUNNING = -1, PWLNET_OUT_OF_MEMORY = -2 };
+enum { PWLNET_RUNNING = -1, PWLNET_OUT_OF_MEMORY = -2, PWLNET_CANCELLED = -3 };
 enum { PWLNET_WORK_PER_POLL = 1 << 18 };
 
 typedef struct {
@@ -13,8 +13,9 @@ typedef struct {
     pwlnet_progress progress; /* the solvers keep its counters and figures up to date */
     pwlnet_progress *history; /* [history_room] */
     int32_t history_size, history_room;
-    int32_t halt;          /* one of those two, or the pwlnet_status of the limit that ends the solve */
-    int64_t unpolled_work; /* see pwlnet_monitor_spend */
+    int32_t halt;                     /* one of those three, or the pwlnet_status of the limit that ends the solve */
+    int64_t unpolled_work;            /* see pwlnet_monitor_spend */
+    const volatile int *is_cancelled; /* by another thread; or NULL */
     double started, last_call, busy_before;
 } pwlnet_monitor;
 

@@ -6,6 +6,7 @@
 
 #if defined(_OPENMP) && !defined(_WIN32)
 #include <pthread.h>
+#include <sched.h>
 
 static pthread_once_t watching = PTHREAD_ONCE_INIT;
 static int forked;
@@ -31,9 +32,36 @@ static int threads_survive(void)
 }
 #endif
 
+#if defined(_OPENMP) && _OPENMP >= 200805
+#define HAS_TASKS
+
+static void run_share(int share, int shares, int parts, pwlnet_job job, void *context)
+{
+    for (int part = parts * share / shares; part < parts * (share + 1) / shares; part++)
+        job(context, part);
+}
+
+/* This thread takes the first share, and then any that no other has taken. */
+static void run_as_tasks(int shares, int parts, pwlnet_job job, void *context)
+{
+    for (int share = 1; share < shares; share++) {
+#pragma omp task firstprivate(share)
+        run_share(share, shares, parts, job, context);
+    }
+    run_share(0, shares, parts, job, context);
+#pragma omp taskwait
+}
+#endif
+
 void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void *context)
 {
     int part;
+#ifdef HAS_TASKS
+    if (threads > 1 && parts > 1 && omp_in_parallel()) {
+        run_as_tasks(threads < parts ? threads : parts, parts, job, context);
+        return;
+    }
+#endif
 #ifdef _OPENMP
     if (threads > 1 && parts > 1) {
 #pragma omp parallel for schedule(static) num_threads(threads)
@@ -45,6 +73,30 @@ void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void *context)
     (void)threads;
     for (part = 0; part < parts; part++)
         job(context, part);
+}
+
+void pwlnet_parallel_pair(int threads, pwlnet_job job, void *context)
+{
+    (void)threads;
+#ifdef _OPENMP
+#pragma omp parallel num_threads(threads)
+    {
+        if (omp_get_thread_num() == (omp_get_num_threads() > 1))
+            job(context, 1);
+        if (omp_get_thread_num() == 0)
+            job(context, 0);
+    }
+#else
+    job(context, 1);
+    job(context, 0);
+#endif
+}
+
+void pwlnet_parallel_yield(void)
+{
+#if defined(_OPENMP) && !defined(_WIN32)
+    sched_yield();
+#endif
 }
 
 typedef struct {

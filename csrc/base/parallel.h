@@ -10,7 +10,13 @@ typedef void (*pwlnet_job)(void *context, int part);
 /* Calls job(context, part) for every part below `parts`; with one thread, without OpenMP. */
 void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void *context);
 
-/* The same for the items below `count`, cut into PWLNET_RANGES runs; a small count is one run on one thread. */
+/* Calls job(context, 0) on this thread and job(context, 1) on another, or else first. Threads that are idle meanwhile
+ * help with the runs that either starts. */
+void pwlnet_parallel_pair(int threads, pwlnet_job job, void *context);
+/* For a loop that waits for the other of a pair. */
+void pwlnet_parallel_yield(void);
+
+/* Like a run, for the items below `count`, cut into PWLNET_RANGES runs; a small count is one run on one thread. */
 enum { PWLNET_RANGES = 16, PWLNET_RANGED_ITEMS = 30000 };
 typedef void (*pwlnet_range_job)(void *context, int part, int32_t first, int32_t stop);
 void pwlnet_parallel_ranges(int threads, int32_t count, pwlnet_range_job job, void *context);

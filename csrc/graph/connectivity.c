@@ -14,15 +14,6 @@ static void count_degrees(int32_t nodes, int32_t arcs, const int32_t *tail, cons
     }
 }
 
-int64_t pwlnet_count_hub_arcs(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *degree)
-{
-    int64_t count = 0;
-    count_degrees(nodes, arcs, tail, head, degree);
-    for (int32_t v = 0; v < nodes; v++)
-        count += pwlnet_is_hub(degree[v], nodes, arcs) ? degree[v] : 0;
-    return count;
-}
-
 int pwlnet_is_well_connected(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *level)
 {
     count_degrees(nodes, arcs, tail, head, level);

@@ -15,7 +15,4 @@ static inline int pwlnet_is_hub(int32_t degree, int32_t nodes, int32_t arcs)
     return (int64_t)degree * nodes > 8 * 2 * (int64_t)arcs;
 }
 
-/* The sum of the hubs' degrees. `degree` is room for one number a node. */
-int64_t pwlnet_count_hub_arcs(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *degree);
-
 #endif

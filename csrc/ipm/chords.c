@@ -15,15 +15,26 @@ enum {
 static const double FLOW_MARGIN = 0.6;
 static const double TENSION_MARGIN = 0.7;
 static const double FIRST_MU = 0.4;
-static const double LEAST_LOAD = 0.1;
+static const double LEAST_LOAD = 0.01;
+static const double LEAST_EARNING_LOAD = 0.1; /* where any arc earns */
 
-/* Where few nodes have a supply, most flows end far below the flow unit; the start shrinks by this factor. */
+/* Where few nodes have a supply, most flows end far below the flow unit; the start shrinks by this factor. An arc that
+ * earns far beyond the reach of the flows counts as a supply: from too small a start, the steps jam on it. */
 static double load_of(const pwlnet_chords *chords)
 {
+    const pwlnet_model *model = chords->model;
     double supplied = 0;
-    for (int32_t v = 0; v < chords->model->nodes; v++)
+    double least = LEAST_LOAD;
+    for (int32_t v = 0; v < model->nodes; v++)
         supplied += fabs(chords->units.supply[v]);
-    return pwlnet_clip(sqrt(supplied / chords->model->nodes), LEAST_LOAD, 1);
+    for (int32_t arc = 0; arc < model->arcs && supplied < model->nodes; arc++) {
+        double low, high;
+        pwlnet_curve_flows_at(&model->curve[arc], 0, &low, &high);
+        double drawn = fabs(pwlnet_clip(0, low, high)) / chords->units.flow;
+        supplied += drawn > chords->units.reach ? drawn : 0;
+        least = drawn > 0 ? LEAST_EARNING_LOAD : least;
+    }
+    return pwlnet_clip(sqrt(supplied / model->nodes), least, 1);
 }
 
 static int64_t tile_of(const pwlnet_model *model, int32_t j, int bits, int64_t runs)

@@ -43,7 +43,8 @@ static void give_values(const pwlnet_region *region, const double *work, double 
 static void join_arcs(const pwlnet_region *region, const double *weight, pwlnet_factor *factor)
 {
     for (const pwlnet_local_arc *arc = region->arc; arc < region->arc + region->arcs; arc++)
-        pwlnet_factor_join(factor, arc->tail, arc->head, weight[arc->arc]);
+        if (weight[arc->arc] != 0)
+            pwlnet_factor_join(factor, arc->tail, arc->head, weight[arc->arc]);
 }
 
 /* Sets the core's `work` from the border's given values and from what the regions have left. */

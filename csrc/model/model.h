@@ -76,6 +76,21 @@ static inline double pwlnet_curve_nearest(const pwlnet_curve *curve, double flow
     return pwlnet_clip(flow, curve->lower, curve->ends[curve->count - 1]);
 }
 
+/* Sets what each node has left of its supply, and returns the sum of the surpluses. */
+static inline double pwlnet_find_excess(const pwlnet_model *model, const double *flow, double *excess)
+{
+    double total = 0;
+    for (int32_t v = 0; v < model->nodes; v++)
+        excess[v] = model->supply[v];
+    for (int32_t arc = 0; arc < model->arcs; arc++) {
+        excess[model->tail[arc]] -= flow[arc];
+        excess[model->head[arc]] += flow[arc];
+    }
+    for (int32_t v = 0; v < model->nodes; v++)
+        total += excess[v] > 0 ? excess[v] : 0;
+    return total;
+}
+
 static inline pwlnet_curve pwlnet_given_curve(const pwlnet_network *network, int32_t j)
 {
     int64_t first = network->offsets[j];

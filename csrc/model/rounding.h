@@ -64,4 +64,29 @@ static inline int pwlnet_cycle_is_negative(pwlnet_sum cost, double epsilon)
     return -pwlnet_compensated_value(cost.total) > (cost.inexact ? PWLNET_ROUNDINGS * epsilon * cost.mass : 0);
 }
 
+/* Potentials of twice the usual precision. */
+typedef struct {
+    const double *high, *low; /* [nodes] */
+    double least_slope;       /* in size, of those other than 0 that they were summed from; 0 if there are none */
+} pwlnet_exact_potentials;
+
+/* A saving below this much of the arc's own slope (if 0, of least_slope) is a tie. */
+#define PWLNET_TIE 1e-13
+
+/* The saving of a unit sent from one node to another at `slope`; 0 if that is lost in the low parts. */
+static inline double pwlnet_exact_saving(const pwlnet_exact_potentials *at, int32_t from, int32_t to, double slope)
+{
+    pwlnet_compensated sum = {at->high[to], 0};
+    pwlnet_compensated_add(&sum, -at->high[from]);
+    pwlnet_compensated_add(&sum, -slope);
+    double saving = sum.high + (sum.low + (at->low[to] - at->low[from]));
+    return fabs(saving) > 64 * DBL_EPSILON * (fabs(at->low[to]) + fabs(at->low[from])) ? saving : 0;
+}
+
+static inline int pwlnet_beats_tie(const pwlnet_exact_potentials *at, double saving, double slope)
+{
+    double tie = PWLNET_TIE * (slope != 0 ? fabs(slope) : at->least_slope);
+    return saving > (tie < 0.5 ? tie : 0.5);
+}
+
 #endif

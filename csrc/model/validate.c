@@ -41,12 +41,12 @@ static double slope_unit(const double *slopes, int count)
     return fmin(fmax(fabs(slopes[0]), fabs(slopes[count - 1])), 1);
 }
 
-static int is_plain(const double *slopes, const double *ends, int64_t count, double lower)
+static inline int is_plain(const double *slopes, const double *ends, int64_t count, double lower)
 {
-    int plain =
-        (lower <= ends[0]) & (fabs(lower) <= LARGEST || lower == -INFINITY) & (ends[0] >= -LARGEST)
-        & (slopes[0] >= -LARGEST) & (slopes[count - 1] <= LARGEST)
-        & (ends[count - 1] <= LARGEST || (ends[count - 1] == INFINITY && (count == 1 || ends[count - 2] <= LARGEST)));
+    double last = ends[count - 1];
+    double last_finite = last == INFINITY ? (count > 1 ? ends[count - 2] : 0) : last;
+    int plain = (lower <= ends[0]) & ((fabs(lower) <= LARGEST) | (lower == -INFINITY)) & (ends[0] >= -LARGEST)
+                & (slopes[0] >= -LARGEST) & (slopes[count - 1] <= LARGEST) & (last_finite <= LARGEST);
     for (int64_t k = 1; k < count; k++)
         plain &= (slopes[k - 1] <= slopes[k]) & (ends[k - 1] <= ends[k]);
     return plain;
@@ -59,8 +59,6 @@ static pwlnet_error check_curve(const pwlnet_network *network, int32_t j, pwlnet
     int count = (int)(network->offsets[j + 1] - network->offsets[j]);
     double start = network->lower[j];
     double steepest = -INFINITY;
-    if (is_plain(slopes, ends, count, start))
-        return PWLNET_OK;
     double dip = 0;
     double unit = slope_unit(slopes, count);
     double fall = END_ROUNDINGS * fmax(network->flow_epsilon, DBL_EPSILON);
@@ -92,6 +90,36 @@ static pwlnet_error check_curve(const pwlnet_network *network, int32_t j, pwlnet
     return PWLNET_OK;
 }
 
+/* Only a network that fails this pass, which has no branch to wait for, is searched for its first fault. */
+static int has_sound_indices(const pwlnet_network *network)
+{
+    uint32_t nodes = (uint32_t)network->nodes;
+    int sound = 1;
+    for (int32_t j = 0; j < network->arcs; j++)
+        sound &= ((uint32_t)network->tail[j] < nodes) & ((uint32_t)network->head[j] < nodes);
+    uint64_t signs = 0;
+    for (int32_t j = 0; j < network->arcs; j++)
+        signs |= (uint64_t)network->offsets[j + 1] | ((uint64_t)network->offsets[j + 1] - network->offsets[j] - 1);
+    return sound && !(signs >> 63);
+}
+
+static int32_t next_unusual_arc(const pwlnet_network *network, int32_t j)
+{
+    const int64_t *offsets = network->offsets;
+    const double *slopes = network->slopes;
+    const double *ends = network->ends;
+    if (offsets[network->arcs] == network->arcs) {
+        while (j < network->arcs && is_plain(slopes + j, ends + j, 1, network->lower[j]))
+            j++;
+        return j;
+    }
+    while (j < network->arcs
+           && is_plain(slopes + offsets[j], ends + offsets[j], offsets[j + 1] - offsets[j], network->lower[j])) {
+        j++;
+    }
+    return j;
+}
+
 pwlnet_error pwlnet_validate_network(const pwlnet_network *network, pwlnet_fault *fault)
 {
     int32_t nodes = network->nodes;
@@ -107,7 +135,7 @@ pwlnet_error pwlnet_validate_network(const pwlnet_network *network, pwlnet_fault
     for (int32_t v = 0; v < nodes; v++)
         if (!(fabs(network->supply[v]) <= LARGEST))
             return refuse(fault, -1, v, "the supply is %g; it must be a number within 1e150", network->supply[v]);
-    for (int32_t j = 0; j < arcs; j++) {
+    for (int32_t j = has_sound_indices(network) ? arcs : 0; j < arcs; j++) {
         int bad_tail = (uint32_t)network->tail[j] >= (uint32_t)nodes;
         if (bad_tail || (uint32_t)network->head[j] >= (uint32_t)nodes) {
             return refuse(fault, j, -1, "the %s is %d, but the %d nodes are numbered from 0",
@@ -116,7 +144,7 @@ pwlnet_error pwlnet_validate_network(const pwlnet_network *network, pwlnet_fault
         if (network->offsets[j + 1] <= network->offsets[j])
             return refuse(fault, j, -1, "it has no interval: offsets must rise");
     }
-    for (int32_t j = 0; j < arcs; j++)
+    for (int32_t j = next_unusual_arc(network, 0); j < arcs; j = next_unusual_arc(network, j + 1))
         if (check_curve(network, j, fault))
             return PWLNET_ERROR_NETWORK;
     return PWLNET_OK;

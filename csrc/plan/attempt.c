@@ -5,6 +5,13 @@
 /* One delivery almost always ends the matter. Each further one allows the nodes more rounding. */
 enum { MOST_DELIVERIES = 24 };
 static const double MORE_ROUNDING = 4;
+static const double START_WORK = 80; /* for each node and arc */
+
+static void add_mass(const pwlnet_presolve *presolve, int32_t j, double *mass)
+{
+    mass[presolve->network->tail[j]] += fabs(presolve->flow[j]);
+    mass[presolve->network->head[j]] += fabs(presolve->flow[j]);
+}
 
 /* The network is feasible only to rounding, so every number counts from now on, also those that presolve merged. */
 static void allow_rounding(const pwlnet_verdict *verdict, pwlnet_simplex *simplex, double *mass, double extra)
@@ -13,19 +20,12 @@ static void allow_rounding(const pwlnet_verdict *verdict, pwlnet_simplex *simple
     const pwlnet_network *network = presolve->network;
     for (int32_t v = 0; v < network->nodes; v++)
         mass[v] = fabs(network->supply[v]);
-    for (int32_t j = 0; j < network->arcs; j++) {
-        if (!presolve->curve[j].count && network->tail[j] != network->head[j]) {
-            mass[network->tail[j]] += fabs(presolve->flow[j]);
-            mass[network->head[j]] += fabs(presolve->flow[j]);
-        }
-    }
-    for (int32_t arc = 0; arc < presolve->model.arcs; arc++) {
-        int32_t first = presolve->first_member[arc];
-        for (int32_t j = first; j >= 0 && presolve->next_member[first] >= 0; j = presolve->next_member[j]) {
-            mass[network->tail[j]] += fabs(presolve->flow[j]);
-            mass[network->head[j]] += fabs(presolve->flow[j]);
-        }
-    }
+    for (int32_t j = 0; j < network->arcs; j++)
+        if (pwlnet_upper_bound(network, j) == network->lower[j] && network->tail[j] != network->head[j])
+            add_mass(presolve, j, mass);
+    for (int32_t g = 0; g < presolve->groups; g++)
+        for (const pwlnet_member *member = presolve->group[g].first; member < presolve->group[g].stop; member++)
+            add_mass(presolve, member->arc, mass);
     simplex->supply_mass = mass;
     simplex->trusts_whole_numbers = 0;
     simplex->rounding = verdict->rounding + PWLNET_ROUNDINGS * simplex->flow_epsilon + extra;
@@ -38,10 +38,14 @@ static void take_delivery(pwlnet_attempt *attempt)
     const pwlnet_presolve *presolve = attempt->verdict->presolve;
     if (!attempt->mass) {
         attempt->mass = PWLNET_TAKE(&attempt->arena, double, simplex->nodes);
-        attempt->model_flow = PWLNET_TAKE(&attempt->arena, double, simplex->arcs);
+        attempt->model_flow = PWLNET_TAKE(&attempt->arena, double, presolve->network->arcs);
     }
     if (attempt->arena.failed)
         return;
+    if (attempt->working_set) {
+        pwlnet_working_set_admit_used(attempt->working_set, presolve->flow);
+        pwlnet_simplex_follow_model(simplex);
+    }
     if (attempt->verdict->rounding > 0 || attempt->deliveries > 0)
         allow_rounding(attempt->verdict, simplex, attempt->mass, DBL_EPSILON * pow(MORE_ROUNDING, attempt->deliveries));
     if (pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE) > 0) {
@@ -59,7 +63,7 @@ static pwlnet_step pivot(pwlnet_attempt *attempt)
         if (outcome == PWLNET_STEP_STOPPED)
             return outcome;
         attempt->phase = PWLNET_PRIMAL_PHASE;
-        if (outcome == PWLNET_STEP_UNDELIVERED) {
+        if (outcome == PWLNET_STEP_UNDELIVERED && !attempt->working_set) {
             pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE);
             return outcome;
         }
@@ -67,57 +71,18 @@ static pwlnet_step pivot(pwlnet_attempt *attempt)
     return pwlnet_simplex_optimise(simplex);
 }
 
-static void report_optimum(pwlnet_attempt *attempt)
+double pwlnet_attempt_start_work(const pwlnet_attempt *attempt)
 {
-    pwlnet_verdict *verdict = attempt->verdict;
-    pwlnet_simplex_potentials(&attempt->simplex, verdict->potential);
-    pwlnet_postsolve_flow(verdict->presolve, attempt->simplex.flow);
-    verdict->result->status = PWLNET_OPTIMAL;
-    verdict->result->potential = verdict->potential;
-    verdict->result->flow = verdict->presolve->flow;
-}
-
-/* The simplex only seeks the optimum. A maximum flow judges supply that it leaves undelivered, and also an optimum
- * whose flows were shifted by so much that a real shortfall might hide in it. Returns whether the result has a status.
- */
-static int decide(pwlnet_attempt *attempt)
-{
-    pwlnet_verdict *verdict = attempt->verdict;
-    pwlnet_simplex *simplex = &attempt->simplex;
-    while (attempt->deliveries < MOST_DELIVERIES && !attempt->arena.failed) {
-        pwlnet_step outcome = pivot(attempt);
-        if (outcome == PWLNET_STEP_STOPPED)
-            return 0;
-        if (outcome == PWLNET_STEP_STUCK)
-            break;
-        int is_doubtful = !verdict->is_feasible && simplex->largest_shift > simplex->supply_rounding;
-        if (outcome != PWLNET_STEP_FINISHED || is_doubtful) {
-            pwlnet_postsolve_flow(verdict->presolve, simplex->flow);
-            if (pwlnet_test_feasibility(verdict, &simplex->ray))
-                return 1;
-        }
-        if (outcome == PWLNET_STEP_FINISHED) {
-            report_optimum(attempt);
-            return 1;
-        }
-        take_delivery(attempt);
-    }
-    verdict->result->status = PWLNET_STALLED;
-    return 1;
+    const pwlnet_model *model = &attempt->verdict->presolve->model;
+    return attempt->phase == PWLNET_UNSTARTED ? START_WORK * ((double)model->nodes + model->arcs) : 0;
 }
 
 /* Returns whether there is a tree. */
-static int start(pwlnet_attempt *attempt)
+static int start(pwlnet_attempt *attempt, pwlnet_monitor *monitor)
 {
     pwlnet_simplex *simplex = &attempt->simplex;
-    pwlnet_verdict *verdict = attempt->verdict;
-    const pwlnet_presolve *presolve = verdict->presolve;
-    pwlnet_monitor *monitor = verdict->monitor;
-    if (!verdict->potential)
-        verdict->potential = PWLNET_TAKE(verdict->arena, double, presolve->model.nodes);
-    pwlnet_arena_lend(verdict->arena, &attempt->arena);
-    attempt->arena.failed = verdict->arena->failed;
-    pwlnet_simplex_init(simplex, &presolve->model, monitor, &attempt->arena);
+    const pwlnet_presolve *presolve = attempt->verdict->presolve;
+    pwlnet_simplex_init(simplex, &presolve->model, attempt->working_set, monitor, &attempt->arena);
     if (attempt->arena.failed || pwlnet_monitor_heartbeat(monitor))
         return 0;
     simplex->pivot_limit = attempt->pivot_limit;
@@ -126,34 +91,104 @@ static int start(pwlnet_attempt *attempt)
     if (attempt->flow)
         pwlnet_simplex_start_warm(simplex, attempt->flow, attempt->potential);
     else
-        pwlnet_simplex_start_cold(simplex, attempt->start_limit);
+        pwlnet_simplex_start_cold(simplex, attempt->potential, attempt->start_limit);
+    simplex->work += (int64_t)pwlnet_attempt_start_work(attempt);
+    attempt->first_tree_work = (double)simplex->work;
     attempt->phase = attempt->flow ? PWLNET_DUAL_PHASE : PWLNET_PRIMAL_PHASE;
     return !attempt->arena.failed && monitor->halt == PWLNET_RUNNING;
+}
+
+/* Flows that were shifted by this much might hide a real shortfall. */
+static int is_certain(const pwlnet_attempt *attempt)
+{
+    const pwlnet_simplex *simplex = &attempt->simplex;
+    return attempt->outcome == PWLNET_STEP_FINISHED
+           && (attempt->verdict->is_feasible || simplex->largest_shift <= simplex->supply_rounding);
+}
+
+int pwlnet_attempt_advance(pwlnet_attempt *attempt, double work_limit, pwlnet_monitor *monitor)
+{
+    pwlnet_simplex *simplex = &attempt->simplex;
+    int64_t earlier_pivots = monitor->progress.pivots;
+    monitor->progress.pivots += attempt->pivots;
+    attempt->outcome = PWLNET_STEP_STOPPED;
+    if (attempt->phase != PWLNET_UNSTARTED || start(attempt, monitor)) {
+        simplex->monitor = monitor;
+        simplex->work_limit = work_limit;
+        simplex->next_poll = 0;
+        simplex->is_paused = 0;
+        attempt->outcome = pivot(attempt);
+    }
+    attempt->work = (double)simplex->work;
+    attempt->pivots = monitor->progress.pivots - earlier_pivots;
+    monitor->progress.pivots = earlier_pivots;
+    return is_certain(attempt);
+}
+
+static void report_optimum(pwlnet_attempt *attempt)
+{
+    pwlnet_verdict *verdict = attempt->verdict;
+    double *potential = PWLNET_TAKE(verdict->arena, double, attempt->simplex.nodes);
+    if (!potential)
+        return;
+    pwlnet_simplex_potentials(&attempt->simplex, potential);
+    pwlnet_postsolve_flow(verdict->presolve, attempt->simplex.flow);
+    verdict->result->status = PWLNET_OPTIMAL;
+    verdict->result->potential = potential;
+    verdict->result->flow = verdict->presolve->flow;
+}
+
+/* The simplex only seeks the optimum; a maximum flow judges whatever else it ends with. Returns whether the solve has
+ * ended. */
+static int decide(pwlnet_attempt *attempt)
+{
+    pwlnet_verdict *verdict = attempt->verdict;
+    pwlnet_simplex *simplex = &attempt->simplex;
+    simplex->monitor = verdict->monitor;
+    if (attempt->outcome == PWLNET_STEP_STUCK || attempt->deliveries == MOST_DELIVERIES) {
+        verdict->result->status = PWLNET_STALLED;
+        return 1;
+    }
+    if (!is_certain(attempt)) {
+        pwlnet_postsolve_flow(verdict->presolve, simplex->flow);
+        if (pwlnet_test_feasibility(verdict, &simplex->ray))
+            return 1;
+    }
+    if (attempt->outcome == PWLNET_STEP_FINISHED) {
+        report_optimum(attempt);
+        return 1;
+    }
+    take_delivery(attempt);
+    return 0;
+}
+
+int pwlnet_attempt_conclude(pwlnet_attempt *attempt)
+{
+    pwlnet_verdict *verdict = attempt->verdict;
+    int has_ended = attempt->outcome != PWLNET_STEP_STOPPED && !attempt->arena.failed && decide(attempt);
+    verdict->arena->failed |= attempt->arena.failed;
+    has_ended = has_ended || pwlnet_verdict_has_halted(verdict);
+    verdict->monitor->progress.pivots += has_ended ? attempt->pivots : 0;
+    return has_ended;
 }
 
 void pwlnet_attempt_init(pwlnet_attempt *attempt, pwlnet_verdict *verdict, const double *flow, const double *potential)
 {
     *attempt = (pwlnet_attempt){.verdict = verdict, .flow = flow, .potential = potential, .pivot_limit = -1};
     attempt->arena = pwlnet_arena_like(verdict->arena);
+    attempt->start_limit = INFINITY;
+    attempt->outcome = PWLNET_STEP_STOPPED;
 }
 
 int pwlnet_attempt_run(pwlnet_attempt *attempt, double work_limit)
 {
-    pwlnet_verdict *verdict = attempt->verdict;
-    pwlnet_monitor *monitor = verdict->monitor;
-    int64_t earlier_pivots = monitor->progress.pivots;
-    monitor->progress.pivots += attempt->pivots;
-    int has_tree = attempt->phase != PWLNET_UNSTARTED || start(attempt);
-    attempt->simplex.pivot_limit = attempt->pivot_limit;
-    attempt->simplex.work_limit = work_limit;
-    attempt->simplex.is_paused = 0;
-    int is_decided = has_tree && decide(attempt);
-    attempt->work = (double)attempt->simplex.work;
-    verdict->arena->failed |= attempt->arena.failed;
-    if (is_decided || pwlnet_verdict_has_halted(verdict))
-        return 1;
-    attempt->pivots = monitor->progress.pivots - earlier_pivots;
-    monitor->progress.pivots = earlier_pivots;
+    if (attempt->phase == PWLNET_UNSTARTED)
+        pwlnet_arena_lend(attempt->verdict->arena, &attempt->arena);
+    do {
+        pwlnet_attempt_advance(attempt, work_limit, attempt->verdict->monitor);
+        if (pwlnet_attempt_conclude(attempt))
+            return 1;
+    } while (attempt->outcome != PWLNET_STEP_STOPPED);
     return 0;
 }
 

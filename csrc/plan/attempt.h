@@ -8,18 +8,20 @@
 
 typedef struct {
     pwlnet_verdict *verdict;
-    const double *flow, *potential; /* the start, on the model; both NULL for a cold one */
-    int64_t pivot_limit;            /* negative for none */
-    double start_limit;             /* the work that a cold start may spend on a head start */
-    double work;                    /* done so far */
+    pwlnet_working_set *working_set; /* whose presolve is the verdict's; or NULL */
+    const double *flow, *potential;  /* the start, on the model; a cold one has no flow, and at most a guess */
+    int64_t pivot_limit;             /* negative for none */
+    double start_limit;              /* the work that a cold start may spend on a head start */
+    double work, first_tree_work;    /* done so far, and for the start */
+    int64_t pivots;
 
     pwlnet_arena arena;
     pwlnet_simplex simplex;
     enum { PWLNET_UNSTARTED, PWLNET_DUAL_PHASE, PWLNET_PRIMAL_PHASE } phase;
-    int64_t pivots;
-    int deliveries;     /* maximum flows that were needed */
-    double *mass;       /* [nodes] and ... */
-    double *model_flow; /* [arcs] ... are taken for the first of them */
+    pwlnet_step outcome; /* of the last advance */
+    int deliveries;      /* maximum flows that were needed */
+    double *mass;        /* [nodes] and ... */
+    double *model_flow;  /* [arcs] ... are taken for the first of them */
 } pwlnet_attempt;
 
 /* Takes no memory yet. The start must last until the first run. */
@@ -27,5 +29,12 @@ void pwlnet_attempt_init(pwlnet_attempt *attempt, pwlnet_verdict *verdict, const
 /* Goes on until about `work_limit` is done in all. Returns whether the solve has ended, as in verdict.h. */
 int pwlnet_attempt_run(pwlnet_attempt *attempt, double work_limit);
 void pwlnet_attempt_free(pwlnet_attempt *attempt);
+/* The work of building its first tree, which cannot pause; 0 once that is done. */
+double pwlnet_attempt_start_work(const pwlnet_attempt *attempt);
+
+/* A run is these two in turn. The first pivots, and writes only to the attempt and the monitor given, so any thread may
+ * call it; it returns whether the optimum is certain. The second returns whether the solve has ended. */
+int pwlnet_attempt_advance(pwlnet_attempt *attempt, double work_limit, pwlnet_monitor *monitor);
+int pwlnet_attempt_conclude(pwlnet_attempt *attempt);
 
 #endif

@@ -11,35 +11,46 @@ typedef struct {
     int32_t node, arc;
 } entry;
 
-void pwlnet_link_parallel(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_arena *scratch)
+static void link_arcs(pwlnet_parallel_links *links, int32_t arcs, int32_t earlier, int32_t later)
 {
-    const pwlnet_network *network = presolve->network;
+    if (!links->followers++) {
+        memset(links->next, -1, sizeof *links->next * (size_t)arcs);
+        memset(links->follows, 0, (size_t)arcs);
+    }
+    links->next[earlier] = later;
+    links->follows[later] = 1;
+}
+
+pwlnet_parallel_links pwlnet_link_parallel(const pwlnet_network *network, pwlnet_monitor *monitor,
+                                           pwlnet_arena *scratch)
+{
     const int32_t *tail = network->tail;
     const int32_t *head = network->head;
+    int32_t arcs = network->arcs;
     int32_t *first = PWLNET_ZEROS(scratch, int32_t, network->nodes + 1);
-    entry *sorted = PWLNET_TAKE(scratch, entry, network->arcs);
+    entry *sorted = PWLNET_TAKE(scratch, entry, arcs);
     int32_t *latest = PWLNET_TAKE(scratch, int32_t, network->nodes); /* in `sorted`, by higher end */
+    pwlnet_parallel_links links = {0, PWLNET_TAKE(scratch, int32_t, arcs), PWLNET_TAKE(scratch, uint8_t, arcs)};
     if (scratch->failed)
-        return;
+        return links;
     memset(latest, -1, sizeof *latest * (size_t)network->nodes);
-    for (int32_t j = 0; j < network->arcs; j++)
+    for (int32_t j = 0; j < arcs; j++)
         first[tail[j] < head[j] ? tail[j] : head[j]]++;
     for (int32_t v = 0; v < network->nodes; v++)
         first[v + 1] += first[v];
-    for (int32_t j = network->arcs - 1; j >= 0; j--) {
+    for (int32_t j = arcs - 1; j >= 0; j--) {
         int32_t low = tail[j] < head[j] ? tail[j] : head[j];
-        sorted[--first[low]] = (entry){presolve->curve[j].count ? tail[j] + head[j] - low : low, j};
+        sorted[--first[low]] = (entry){tail[j] + head[j] - low, j};
     }
-    for (int32_t v = 0; v < network->nodes && !pwlnet_monitor_spend(presolve->monitor, first[v + 1] - first[v]); v++) {
+    for (int32_t v = 0; v < network->nodes && !pwlnet_monitor_spend(monitor, first[v + 1] - first[v]); v++) {
         for (int32_t k = first[v]; k < first[v + 1]; k++) {
             int32_t other = sorted[k].node;
-            if (latest[other] >= first[v] && other != v) {
-                presolve->next_member[sorted[latest[other]].arc] = sorted[k].arc;
-                follows[sorted[k].arc] = 1;
-            }
+            if (latest[other] >= first[v] && other != v)
+                link_arcs(&links, arcs, sorted[latest[other]].arc, sorted[k].arc);
             latest[other] = k;
         }
     }
+    return links;
 }
 
 static void sort_few(pwlnet_interval *intervals, int64_t count)
@@ -107,14 +118,14 @@ static double total_value(const total *sum)
     return pwlnet_compensated_value(sum->huge) + pwlnet_compensated_value(sum->ordinary);
 }
 
-pwlnet_curve pwlnet_merge_parallel(const pwlnet_presolve *presolve, int32_t first, pwlnet_pool *pool,
-                                   pwlnet_interval *intervals)
+pwlnet_curve pwlnet_merge_parallel(pwlnet_group group, pwlnet_pool *pool, pwlnet_interval *intervals,
+                                   pwlnet_monitor *monitor)
 {
     total sum = {0};
     int64_t count = 0;
-    for (int32_t j = first; j >= 0; j = presolve->next_member[j]) {
-        const pwlnet_curve *curve = &presolve->curve[j];
-        int forward = pwlnet_member_sign(presolve, first, j) > 0;
+    for (const pwlnet_member *member = group.first; member < group.stop; member++) {
+        const pwlnet_curve *curve = &member->curve;
+        int forward = member->sign > 0;
         count_in(&sum, forward ? curve->lower : -curve->ends[curve->count - 1], 1);
         /* Filled from the right, so that an arc with its opposite is already in order. */
         for (int32_t i = 0; i < curve->count; i++) {
@@ -130,9 +141,9 @@ pwlnet_curve pwlnet_merge_parallel(const pwlnet_presolve *presolve, int32_t firs
         intervals[a] = intervals[b];
         intervals[b] = interval;
     }
-    intervals = sort_intervals(intervals, count, presolve->monitor);
+    intervals = sort_intervals(intervals, count, monitor);
     pwlnet_curve merged = {pool->slopes, pool->ends, total_value(&sum), 0};
-    for (int64_t k = 0; k < count && !sum.above && !pwlnet_monitor_spend(presolve->monitor, 1);) {
+    for (int64_t k = 0; k < count && !sum.above && !pwlnet_monitor_spend(monitor, 1);) {
         double slope = intervals[k].slope;
         for (; k < count && intervals[k].slope == slope; k++) {
             count_in(&sum, intervals[k].from, -1);
@@ -148,29 +159,26 @@ pwlnet_curve pwlnet_merge_parallel(const pwlnet_presolve *presolve, int32_t firs
     return merged;
 }
 
-void pwlnet_split_parallel(pwlnet_presolve *presolve, int32_t arc, double flow, double far)
+void pwlnet_split_parallel(pwlnet_group group, const pwlnet_curve *merged, double flow, double far,
+                           double *network_flow)
 {
-    const pwlnet_curve *merged = &presolve->model.curve[arc];
-    int32_t first = presolve->first_member[arc];
     int32_t k = pwlnet_curve_locate(merged, flow);
     int edge = flow >= merged->ends[k] ? 1 : flow <= pwlnet_curve_start(merged, k) ? -1 : 0;
     pwlnet_compensated rest = {flow, 0};
     double low, high;
-    for (int32_t j = first; j >= 0; j = presolve->next_member[j]) {
-        int sign = pwlnet_member_sign(presolve, first, j);
-        pwlnet_curve_flows_at(&presolve->curve[j], sign * merged->slopes[k], &low, &high);
-        double end = edge ? (edge * sign > 0 ? high : low) : fabs(low) <= fabs(high) ? low : high;
-        presolve->flow[j] = edge || fabs(end) <= far ? end : pwlnet_clip(0, low, high);
-        pwlnet_compensated_add(&rest, -sign * presolve->flow[j]);
+    for (const pwlnet_member *member = group.first; member < group.stop; member++) {
+        pwlnet_curve_flows_at(&member->curve, member->sign * merged->slopes[k], &low, &high);
+        double end = edge ? (edge * member->sign > 0 ? high : low) : fabs(low) <= fabs(high) ? low : high;
+        network_flow[member->arc] = edge || fabs(end) <= far ? end : pwlnet_clip(0, low, high);
+        pwlnet_compensated_add(&rest, -member->sign * network_flow[member->arc]);
     }
-    for (int32_t j = first; j >= 0 && !edge; j = presolve->next_member[j]) {
-        int sign = pwlnet_member_sign(presolve, first, j);
-        pwlnet_curve_flows_at(&presolve->curve[j], sign * merged->slopes[k], &low, &high);
-        pwlnet_compensated_add(&rest, sign * presolve->flow[j]);
-        double wanted = sign * pwlnet_compensated_value(rest);
-        presolve->flow[j] = pwlnet_clip(wanted, low, high);
-        if (presolve->flow[j] == wanted)
+    for (const pwlnet_member *member = group.first; member < group.stop && !edge; member++) {
+        pwlnet_curve_flows_at(&member->curve, member->sign * merged->slopes[k], &low, &high);
+        pwlnet_compensated_add(&rest, member->sign * network_flow[member->arc]);
+        double wanted = member->sign * pwlnet_compensated_value(rest);
+        network_flow[member->arc] = pwlnet_clip(wanted, low, high);
+        if (network_flow[member->arc] == wanted)
             break;
-        pwlnet_compensated_add(&rest, -sign * presolve->flow[j]);
+        pwlnet_compensated_add(&rest, -member->sign * network_flow[member->arc]);
     }
 }

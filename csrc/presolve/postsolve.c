@@ -18,12 +18,12 @@ static void restore_arcs(void *context, int part, int32_t first_arc, int32_t sto
     pwlnet_presolve *presolve = job->presolve;
     (void)part;
     for (int32_t arc = first_arc; arc < stop; arc++) {
-        int32_t first = presolve->first_member[arc];
+        int32_t origin = presolve->origin[arc];
         const pwlnet_curve *curve = &presolve->model.curve[arc];
-        if (presolve->next_member[first] < 0) /* an interior point may be out of bounds by rounding */
-            presolve->flow[first] = pwlnet_clip(job->model_flow[arc], curve->lower, curve->ends[curve->count - 1]);
+        if (origin >= 0) /* an interior point may be out of bounds by rounding */
+            presolve->flow[origin] = pwlnet_curve_nearest(curve, job->model_flow[arc]);
         else
-            pwlnet_split_parallel(presolve, arc, job->model_flow[arc], job->far);
+            pwlnet_split_parallel(presolve->group[~origin], curve, job->model_flow[arc], job->far, presolve->flow);
     }
 }
 
@@ -36,41 +36,47 @@ void pwlnet_postsolve_flow(pwlnet_presolve *presolve, const double *model_flow)
     pwlnet_parallel_ranges(presolve->threads, presolve->model.arcs, restore_arcs, &job);
 }
 
+static double flow_of_group(pwlnet_group group, const double *flow)
+{
+    pwlnet_compensated sum = {0, 0};
+    for (const pwlnet_member *member = group.first; member < group.stop; member++)
+        pwlnet_compensated_add(&sum, member->sign * flow[member->arc]);
+    return pwlnet_compensated_value(sum);
+}
+
 void pwlnet_presolve_project(const pwlnet_presolve *presolve, const double *flow, double *model_flow)
 {
     for (int32_t arc = 0; arc < presolve->model.arcs; arc++) {
-        int32_t first = presolve->first_member[arc];
-        pwlnet_compensated sum = {flow[first], 0};
-        for (int32_t j = presolve->next_member[first]; j >= 0; j = presolve->next_member[j])
-            pwlnet_compensated_add(&sum, pwlnet_member_sign(presolve, first, j) * flow[j]);
-        model_flow[arc] = pwlnet_compensated_value(sum);
+        int32_t origin = presolve->origin[arc];
+        model_flow[arc] = origin >= 0 ? flow[origin] + 0.0 : flow_of_group(presolve->group[~origin], flow);
     }
 }
 
 typedef struct {
-    const pwlnet_presolve *presolve;
+    const pwlnet_network *network;
+    const double *flow;
     pwlnet_compensated part[PWLNET_RANGES];
 } costs;
 
 static void add_costs(void *context, int part, int32_t first, int32_t stop)
 {
     costs *all = context;
-    const double *flow = all->presolve->flow;
+    const double *flow = all->flow;
     pwlnet_compensated sum = {0, 0};
     for (int32_t j = first; j < stop; j++) {
         if (flow[j] == 0)
             continue;
-        pwlnet_curve given = pwlnet_given_curve(all->presolve->network, j);
+        pwlnet_curve given = pwlnet_given_curve(all->network, j);
         pwlnet_compensated_add(&sum, pwlnet_curve_cost(&given, flow[j]));
     }
     all->part[part] = sum;
 }
 
-double pwlnet_postsolve_objective(const pwlnet_presolve *presolve)
+double pwlnet_cost_of(const pwlnet_network *network, const double *flow, int threads)
 {
-    costs all = {presolve, {{0, 0}}};
+    costs all = {network, flow, {{0, 0}}};
     pwlnet_compensated sum = {0, 0};
-    pwlnet_parallel_ranges(presolve->threads, presolve->network->arcs, add_costs, &all);
+    pwlnet_parallel_ranges(threads, network->arcs, add_costs, &all);
     for (int part = 0; part < PWLNET_RANGES; part++) {
         pwlnet_compensated_add(&sum, all.part[part].high);
         sum.low += all.part[part].low;
@@ -80,16 +86,20 @@ double pwlnet_postsolve_objective(const pwlnet_presolve *presolve)
 
 void pwlnet_postsolve_ray(const pwlnet_presolve *presolve, int32_t *arc, int8_t *direction)
 {
-    int32_t first = presolve->first_member[*arc];
+    int32_t origin = presolve->origin[*arc];
     int wanted = *direction;
     double least = INFINITY;
-    for (int32_t j = first; j >= 0; j = presolve->next_member[j]) {
-        const pwlnet_curve *curve = &presolve->curve[j];
-        int way = wanted * pwlnet_member_sign(presolve, first, j);
+    *arc = origin;
+    if (origin >= 0)
+        return;
+    pwlnet_group group = presolve->group[~origin];
+    for (const pwlnet_member *member = group.first; member < group.stop; member++) {
+        const pwlnet_curve *curve = &member->curve;
+        int way = wanted * member->sign;
         double cost = way > 0 ? curve->slopes[curve->count - 1] : -curve->slopes[0];
         if (isinf(way > 0 ? curve->ends[curve->count - 1] : curve->lower) && cost < least) {
             least = cost;
-            *arc = j;
+            *arc = member->arc;
             *direction = (int8_t)way;
         }
     }

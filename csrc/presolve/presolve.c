@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/hints.h"
 #include "model/rounding.h"
 #include "presolve/parallel_arcs.h"
 
@@ -30,10 +31,22 @@ static pwlnet_curve tidied(const pwlnet_curve *given, pwlnet_pool *pool)
     return curve;
 }
 
-/* A self-loop affects no node, so it stays where it is cheapest. */
-static void settle_loop(pwlnet_presolve *presolve, int32_t j)
+static inline pwlnet_curve tidy_curve(pwlnet_presolve *presolve, int32_t j)
 {
-    const pwlnet_curve *curve = &presolve->curve[j];
+    pwlnet_curve given = pwlnet_given_curve(presolve->network, j);
+    return is_tidy(&given) ? given : tidied(&given, &presolve->pool);
+}
+
+typedef struct {
+    pwlnet_presolve *presolve;
+    pwlnet_compensated *supply;    /* [nodes] less what fixed arcs take */
+    pwlnet_member *member;         /* the first that is unused */
+    pwlnet_interval *sorting_room; /* for merging */
+} gathering;
+
+/* A self-loop affects no node, so it stays where it is cheapest. */
+static void settle_loop(pwlnet_presolve *presolve, int32_t j, const pwlnet_curve *curve)
+{
     double low, high;
     pwlnet_curve_flows_at(curve, 0, &low, &high);
     presolve->flow[j] = pwlnet_clip(0, low, high);
@@ -41,101 +54,104 @@ static void settle_loop(pwlnet_presolve *presolve, int32_t j)
         presolve->ray.arc[0] = j;
         presolve->ray.direction[0] = presolve->flow[j] > 0 ? 1 : -1;
         presolve->ray.size = 1;
-        presolve->flow[j] = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
+        presolve->flow[j] = pwlnet_curve_nearest(curve, 0);
     }
 }
 
-static void tidy_arcs(pwlnet_presolve *presolve, pwlnet_pool *pool, pwlnet_compensated *supply)
+/* For an arc that is fixed, or a self-loop. */
+static void settle(const gathering *job, int32_t j, const pwlnet_curve *curve)
 {
-    const pwlnet_network *network = presolve->network;
-    double *mass = presolve->model.supply_mass;
-    for (int32_t v = 0; v < network->nodes; v++) {
-        supply[v] = (pwlnet_compensated){network->supply[v], 0};
-        mass[v] = pwlnet_inexact_size(network->supply[v], DBL_EPSILON);
+    pwlnet_presolve *presolve = job->presolve;
+    pwlnet_curve given = pwlnet_given_curve(presolve->network, j);
+    int32_t tail = presolve->network->tail[j];
+    int32_t head = presolve->network->head[j];
+    presolve->flow[j] = given.lower;
+    if (tail != head) {
+        pwlnet_compensated_add(&job->supply[tail], -given.lower);
+        pwlnet_compensated_add(&job->supply[head], given.lower);
+        presolve->model.supply_mass[tail] += pwlnet_inexact_size(given.lower, DBL_EPSILON);
+        presolve->model.supply_mass[head] += pwlnet_inexact_size(given.lower, DBL_EPSILON);
+    } else if (curve->count) {
+        settle_loop(presolve, j, curve);
     }
-    for (int32_t j = 0; j < network->arcs; j++) {
-        pwlnet_curve given = pwlnet_given_curve(network, j);
-        if (pwlnet_monitor_spend(presolve->monitor, given.count))
-            return;
-        presolve->curve[j] = is_tidy(&given) ? given : tidied(&given, pool);
-        presolve->next_member[j] = -1;
-        if (!presolve->curve[j].count) {
-            presolve->flow[j] = given.lower;
-            pwlnet_compensated_add(&supply[network->tail[j]], -given.lower);
-            pwlnet_compensated_add(&supply[network->head[j]], given.lower);
-            double size = network->tail[j] == network->head[j] ? 0 : pwlnet_inexact_size(given.lower, DBL_EPSILON);
-            mass[network->tail[j]] += size;
-            mass[network->head[j]] += size;
-        } else if (network->tail[j] == network->head[j]) {
-            settle_loop(presolve, j);
-        } else {
-            continue;
-        }
-        presolve->model.constant += pwlnet_curve_cost(&given, presolve->flow[j]);
-    }
-    for (int32_t v = 0; v < network->nodes; v++) {
-        presolve->model.supply[v] = pwlnet_compensated_value(supply[v]);
-        mass[v] = fmax(mass[v], pwlnet_inexact_size(presolve->model.supply[v], DBL_EPSILON));
-    }
+    presolve->model.constant += pwlnet_curve_cost(&given, presolve->flow[j]);
 }
 
-static void add_arc(pwlnet_presolve *presolve, int32_t first, pwlnet_curve curve)
+/* The new arc joins the ends of the network's arc j. */
+static inline void append(pwlnet_presolve *presolve, int32_t j, pwlnet_curve curve, int32_t origin)
 {
     pwlnet_model *model = &presolve->model;
     int32_t arc = model->arcs++;
-    model->tail[arc] = presolve->network->tail[first];
-    model->head[arc] = presolve->network->head[first];
+    model->tail[arc] = presolve->network->tail[j];
+    model->head[arc] = presolve->network->head[j];
     model->curve[arc] = curve;
     model->intervals += curve.count;
-    presolve->first_member[arc] = first;
+    presolve->origin[arc] = origin;
+}
+
+void pwlnet_presolve_add(pwlnet_presolve *presolve, int32_t j)
+{
+    append(presolve, j, tidy_curve(presolve, j), j);
+}
+
+static inline void take_arc(const gathering *job, int32_t j)
+{
+    const pwlnet_network *network = job->presolve->network;
+    pwlnet_curve curve = tidy_curve(job->presolve, j);
+    pwlnet_monitor_spend(job->presolve->monitor, 1 + curve.count);
+    if (curve.count && network->tail[j] != network->head[j])
+        append(job->presolve, j, curve, j);
+    else
+        settle(job, j, &curve);
 }
 
 /* A merged curve costs nothing at 0, where its members may: the difference is a constant. */
-static void add_merged_constant(pwlnet_presolve *presolve, int32_t arc)
+static void append_merged(pwlnet_presolve *presolve, pwlnet_group group, pwlnet_curve merged)
 {
-    const pwlnet_curve *curve = &presolve->model.curve[arc];
-    double flow = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
-    pwlnet_split_parallel(presolve, arc, flow, 0);
-    presolve->model.constant -= pwlnet_curve_cost(curve, flow);
-    for (int32_t j = presolve->first_member[arc]; j >= 0; j = presolve->next_member[j])
-        presolve->model.constant += pwlnet_curve_cost(&presolve->curve[j], presolve->flow[j]);
+    double flow = pwlnet_curve_nearest(&merged, 0);
+    presolve->group[presolve->groups] = group;
+    append(presolve, group.first->arc, merged, ~presolve->groups++);
+    pwlnet_split_parallel(group, &merged, flow, 0, presolve->flow);
+    presolve->model.constant -= pwlnet_curve_cost(&merged, flow);
+    for (const pwlnet_member *member = group.first; member < group.stop; member++)
+        presolve->model.constant += pwlnet_curve_cost(&member->curve, presolve->flow[member->arc]);
 }
 
-static void gather_arcs(pwlnet_presolve *presolve, uint8_t *follows, pwlnet_pool *pool, pwlnet_interval *sorting_room)
+static void take_parallel_arcs(gathering *job, int32_t first, const int32_t *next)
 {
-    const pwlnet_network *network = presolve->network;
-    for (int32_t j = 0; j < network->arcs && !pwlnet_monitor_spend(presolve->monitor, 1); j++) {
-        if (follows[j] || !presolve->curve[j].count || network->tail[j] == network->head[j])
-            continue;
-        if (presolve->next_member[j] >= 0) {
-            pwlnet_curve merged = pwlnet_merge_parallel(presolve, j, pool, sorting_room);
-            if (presolve->monitor->halt != PWLNET_RUNNING)
-                return;
-            if (merged.count) {
-                add_arc(presolve, j, merged);
-                add_merged_constant(presolve, presolve->model.arcs - 1);
-                continue;
-            }
-            for (int32_t member = j, next; member >= 0; member = next) {
-                next = presolve->next_member[member];
-                presolve->next_member[member] = -1;
-                follows[member] = 0;
-            }
-        }
-        add_arc(presolve, j, presolve->curve[j]);
+    pwlnet_presolve *presolve = job->presolve;
+    const int32_t *tail = presolve->network->tail;
+    pwlnet_group group = {job->member, NULL};
+    for (int32_t j = first; j >= 0; j = next[j]) {
+        pwlnet_curve curve = tidy_curve(presolve, j);
+        if (pwlnet_monitor_spend(presolve->monitor, 1 + curve.count))
+            return;
+        int is_aligned = job->member == group.first || tail[j] == tail[group.first->arc];
+        if (curve.count)
+            *job->member++ = (pwlnet_member){curve, j, is_aligned ? 1 : -1};
+        else
+            settle(job, j, &curve);
     }
+    group.stop = job->member;
+    pwlnet_curve merged = {0};
+    if (group.stop - group.first > 1)
+        merged = pwlnet_merge_parallel(group, &presolve->pool, job->sorting_room, presolve->monitor);
+    if (merged.count && presolve->monitor->halt == PWLNET_RUNNING) {
+        append_merged(presolve, group, merged);
+        return;
+    }
+    for (const pwlnet_member *member = group.first; member < group.stop; member++)
+        append(presolve, member->arc, member->curve, member->arc);
 }
 
-void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, pwlnet_monitor *monitor,
-                         pwlnet_arena *arena)
+/* Pages that are never written cost nothing, so there is room for the worst case. */
+static gathering begin(pwlnet_presolve *presolve, const pwlnet_network *network, pwlnet_monitor *monitor,
+                       pwlnet_arena *arena, pwlnet_arena *scratch)
 {
     int32_t nodes = network->nodes;
     int32_t arcs = network->arcs;
-    int64_t intervals = network->offsets[arcs];
-    pwlnet_arena scratch = pwlnet_arena_like(arena);
-    memset(presolve, 0, sizeof *presolve);
-    presolve->network = network;
-    presolve->monitor = monitor;
+    int64_t rewritten = 2 * network->offsets[arcs]; /* once to tidy, and once to merge */
+    *presolve = (pwlnet_presolve){.network = network, .monitor = monitor};
     presolve->threads = pwlnet_monitor_threads(monitor, arcs);
     presolve->ray.arc = PWLNET_TAKE(arena, int32_t, 1);
     presolve->ray.direction = PWLNET_TAKE(arena, int8_t, 1);
@@ -145,20 +161,63 @@ void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *networ
     presolve->model.curve = PWLNET_TAKE(arena, pwlnet_curve, arcs);
     presolve->model.supply = PWLNET_TAKE(arena, double, nodes);
     presolve->model.supply_mass = PWLNET_TAKE(arena, double, nodes);
-    presolve->curve = PWLNET_TAKE(arena, pwlnet_curve, arcs);
-    presolve->first_member = PWLNET_TAKE(arena, int32_t, arcs);
-    presolve->next_member = PWLNET_TAKE(arena, int32_t, arcs);
+    presolve->origin = PWLNET_TAKE(arena, int32_t, arcs);
     presolve->flow = PWLNET_TAKE(arena, double, arcs);
-    /* An interval is rewritten at most twice. Pages that are never written cost nothing. */
-    pwlnet_pool pool = {PWLNET_TAKE(arena, double, 2 * intervals), PWLNET_TAKE(arena, double, 2 * intervals)};
-    pwlnet_interval *sorting_room = PWLNET_TAKE(&scratch, pwlnet_interval, 2 * intervals);
-    pwlnet_compensated *supply = PWLNET_TAKE(&scratch, pwlnet_compensated, nodes);
-    uint8_t *follows = PWLNET_ZEROS(&scratch, uint8_t, arcs);
-    if (!arena->failed && !scratch.failed) {
-        tidy_arcs(presolve, &pool, supply);
-        if (merge && monitor->halt == PWLNET_RUNNING)
-            pwlnet_link_parallel(presolve, follows, &scratch);
-        gather_arcs(presolve, follows, &pool, sorting_room);
+    presolve->pool = (pwlnet_pool){PWLNET_TAKE(arena, double, rewritten), PWLNET_TAKE(arena, double, rewritten)};
+    gathering job = {.presolve = presolve, .supply = PWLNET_TAKE(scratch, pwlnet_compensated, nodes)};
+    arena->failed |= scratch->failed;
+    for (int32_t v = 0; v < nodes && !arena->failed; v++) {
+        job.supply[v] = (pwlnet_compensated){network->supply[v], 0};
+        presolve->model.supply_mass[v] = pwlnet_inexact_size(network->supply[v], DBL_EPSILON);
     }
-    pwlnet_arena_release(arena, &scratch);
+    return job;
+}
+
+static void finish(const gathering *job, pwlnet_arena *arena, pwlnet_arena *scratch)
+{
+    pwlnet_model *model = &job->presolve->model;
+    for (int32_t v = 0; v < model->nodes && !arena->failed; v++) {
+        model->supply[v] = pwlnet_compensated_value(job->supply[v]);
+        model->supply_mass[v] = fmax(model->supply_mass[v], pwlnet_inexact_size(model->supply[v], DBL_EPSILON));
+    }
+    pwlnet_arena_release(arena, scratch);
+}
+
+void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, pwlnet_monitor *monitor,
+                         pwlnet_arena *arena)
+{
+    pwlnet_arena scratch = pwlnet_arena_like(arena);
+    gathering job = begin(presolve, network, monitor, arena, &scratch);
+    pwlnet_parallel_links links = {0};
+    if (merge)
+        links = pwlnet_link_parallel(network, monitor, &scratch);
+    if (links.followers) {
+        presolve->group = PWLNET_TAKE(arena, pwlnet_group, links.followers);
+        job.member = PWLNET_TAKE(arena, pwlnet_member, 2 * (size_t)links.followers);
+        job.sorting_room = PWLNET_TAKE(&scratch, pwlnet_interval, 2 * network->offsets[network->arcs]);
+    }
+    arena->failed |= scratch.failed;
+    for (int32_t j = 0; j < network->arcs && !arena->failed && monitor->halt == PWLNET_RUNNING; j++) {
+        if (!links.followers || (!links.follows[j] && links.next[j] < 0))
+            take_arc(&job, j);
+        else if (!links.follows[j])
+            take_parallel_arcs(&job, j, links.next);
+    }
+    finish(&job, arena, &scratch);
+}
+
+void pwlnet_presolve_without(pwlnet_presolve *presolve, const pwlnet_network *network, const uint64_t *left_out,
+                             pwlnet_monitor *monitor, pwlnet_arena *arena)
+{
+    pwlnet_arena scratch = pwlnet_arena_like(arena);
+    gathering job = begin(presolve, network, monitor, arena, &scratch);
+    for (int32_t first = 0; first < network->arcs && !arena->failed; first += 64) {
+        int32_t count = network->arcs - first < 64 ? network->arcs - first : 64;
+        if (pwlnet_monitor_spend(monitor, count))
+            break;
+        memset(presolve->flow + first, 0, sizeof *presolve->flow * (size_t)count);
+        for (uint64_t bits = ~left_out[first / 64] & UINT64_MAX >> (64 - count); bits; bits &= bits - 1)
+            take_arc(&job, first + LOWEST_BIT(bits));
+    }
+    finish(&job, arena, &scratch);
 }

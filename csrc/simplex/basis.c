@@ -9,16 +9,19 @@
 /* Pricing ignores savings below this much of the largest potential; the polish looks closer. */
 static const double PRICE_ROUNDING = 32 * DBL_EPSILON;
 
-void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_monitor *monitor,
-                         pwlnet_arena *arena)
+void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_working_set *working_set,
+                         pwlnet_monitor *monitor, pwlnet_arena *arena)
 {
+    int32_t room = working_set ? working_set->network->arcs : model->arcs;
     int32_t all = model->nodes + 1;
     memset(simplex, 0, sizeof *simplex);
     simplex->model = model;
+    simplex->working_set = working_set;
     simplex->monitor = monitor;
     simplex->arena = arena;
     simplex->nodes = model->nodes;
     simplex->arcs = model->arcs;
+    simplex->effort = 1;
     simplex->pivot_limit = -1;
     simplex->work_limit = INFINITY;
     pwlnet_tree_init(&simplex->tree, arena, all);
@@ -28,8 +31,8 @@ void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwl
     simplex->potential = PWLNET_ZEROS(arena, double, all);
     simplex->potential_low = PWLNET_TAKE(arena, double, all);
     simplex->excess = PWLNET_TAKE(arena, pwlnet_compensated, all);
-    simplex->price = PWLNET_TAKE(arena, pwlnet_price, model->arcs);
-    simplex->flow = PWLNET_TAKE(arena, double, model->arcs);
+    simplex->price = PWLNET_TAKE(arena, pwlnet_price, room);
+    simplex->flow = PWLNET_TAKE(arena, double, room);
     simplex->cycle.node = PWLNET_TAKE(arena, int32_t, 2 * (size_t)all + 1);
     simplex->cycle.limit = PWLNET_TAKE(arena, double, 2 * (size_t)all + 1);
     simplex->cycle.middle = all;
@@ -68,6 +71,8 @@ void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty)
         pwlnet_simplex_look_ahead(simplex, v, 1);
         if (tree_arc->arc < 0) {
             tree_arc->cost = isinf(tree_arc->residual[PWLNET_DOWN]) ? -penalty : penalty;
+            if (simplex->guess && v != simplex->tree.root)
+                tree_arc->cost -= simplex->guess[simplex->label[v]];
             continue;
         }
         double slope = simplex->model->curve[tree_arc->arc].slopes[tree_arc->interval];
@@ -106,6 +111,17 @@ void pwlnet_simplex_refresh_potentials(pwlnet_simplex *simplex)
         largest = fabs(simplex->potential[v]) > largest ? fabs(simplex->potential[v]) : largest;
     simplex->largest_potential = largest;
     simplex->tolerance = PRICE_ROUNDING * largest;
+}
+
+void pwlnet_simplex_make_exact(pwlnet_simplex *simplex)
+{
+    double least = INFINITY;
+    pwlnet_simplex_refresh_potentials(simplex);
+    for (int32_t v = 0; v <= simplex->nodes; v++) {
+        double slope = fabs(simplex->tree_arc[v].cost);
+        least = slope > 0 && slope < least ? slope : least;
+    }
+    simplex->exact = (pwlnet_exact_potentials){simplex->potential, simplex->potential_low, isinf(least) ? 0 : least};
 }
 
 /* Only differences matter, so the smaller side moves. Walking from both ends hides half the latency. */
@@ -165,8 +181,8 @@ int pwlnet_simplex_poll(pwlnet_simplex *simplex)
 {
     if (simplex->work < simplex->next_poll)
         return 0;
-    simplex->next_poll = simplex->work + PWLNET_WORK_PER_POLL;
-    simplex->is_paused |= simplex->work > simplex->work_limit;
+    simplex->next_poll = (int64_t)fmin((double)(simplex->work + PWLNET_WORK_PER_POLL), simplex->work_limit + 1);
+    simplex->is_paused |= simplex->work >= simplex->work_limit;
     return pwlnet_monitor_poll(simplex->monitor) || simplex->is_paused;
 }
 
@@ -178,5 +194,5 @@ int pwlnet_simplex_count_pivot(pwlnet_simplex *simplex)
         return 1;
     }
     monitor->progress.pivots++;
-    return pwlnet_simplex_poll(simplex);
+    return 0;
 }

@@ -1,7 +1,9 @@
 /* The starting tree when nothing is known. */
 #include <math.h>
+#include <string.h>
 
 #include "simplex/start.h"
+#include "simplex/ties.h"
 
 /* Branches without a cycle belong to every tree: their arcs join the forest and their excess moves
  * inward. Finding them by pivots would take quadratic time on a long path. */
@@ -26,7 +28,7 @@ static void peel_branches(const pwlnet_simplex *simplex, int32_t *degree, double
 }
 
 /* Puts each arc where it is cheapest, if that is within reach of the supplies, and sets each node's excess. */
-static void set_cheapest_flows(pwlnet_simplex *simplex, double *excess)
+static void set_cheapest_flows(pwlnet_simplex *simplex, const double *potential, double *excess)
 {
     const pwlnet_model *model = simplex->model;
     double supplied = 0;
@@ -38,7 +40,7 @@ static void set_cheapest_flows(pwlnet_simplex *simplex, double *excess)
     }
     for (int32_t arc = 0; arc < simplex->arcs; arc++) {
         const pwlnet_curve *curve = &model->curve[arc];
-        pwlnet_curve_flows_at(curve, 0, &low, &high);
+        pwlnet_curve_flows_at(curve, potential[model->head[arc]] - potential[model->tail[arc]], &low, &high);
         double cheapest = pwlnet_clip(0, low, high);
         pwlnet_start_set_nonbasic(simplex, arc, fabs(cheapest) <= supplied ? cheapest : pwlnet_curve_nearest(curve, 0));
         excess[model->tail[arc]] -= simplex->flow[arc];
@@ -46,18 +48,59 @@ static void set_cheapest_flows(pwlnet_simplex *simplex, double *excess)
     }
 }
 
-/* Arcs that the paths leave inside an interval join the forest. */
-static void send_ahead(pwlnet_simplex *simplex, double *excess, double *potential, uint16_t *rank, double work_limit)
+/* Arcs that a head start leaves inside an interval join the forest. */
+static void rank_interior_arcs(const pwlnet_simplex *simplex, uint16_t *rank)
 {
-    pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
-    pwlnet_simplex_send_along_paths(simplex, excess, potential, work_limit, &scratch);
-    pwlnet_arena_release(simplex->arena, &scratch);
     for (int32_t arc = 0; arc < simplex->arcs; arc++)
         rank[arc] = simplex->price[arc].left == simplex->price[arc].right ? PWLNET_OFF_FOREST + 1 : PWLNET_OFF_FOREST;
 }
 
+/* Returns whether that has delivered all. If not, the potentials are 0 again. */
+static int set_tied_flows(pwlnet_simplex *simplex, double *potential, double *excess, pwlnet_arena *scratch)
+{
+    if (!pwlnet_send_over_ties(simplex, simplex->flow, potential, scratch)) {
+        memset(potential, 0, sizeof *potential * (size_t)simplex->nodes);
+        return 0;
+    }
+    for (int32_t v = 0; v < simplex->nodes; v++)
+        excess[v] = 0;
+    for (int32_t arc = 0; arc < simplex->arcs; arc++)
+        pwlnet_start_set_nonbasic(simplex, arc, simplex->flow[arc]);
+    return 1;
+}
+
+/* The working set lists its best arcs first, so each in turn sends what it can. */
+static void serve_neighbours(pwlnet_simplex *simplex, double *excess)
+{
+    const pwlnet_model *model = simplex->model;
+    for (int32_t arc = 0; arc < simplex->arcs; arc++) {
+        double amount = fmin(fmin(excess[model->tail[arc]], -excess[model->head[arc]]), model->curve[arc].ends[0]);
+        if (amount > 0 && simplex->flow[arc] == 0) {
+            pwlnet_simplex_set_nonbasic(simplex, arc, amount);
+            excess[model->tail[arc]] -= amount;
+            excess[model->head[arc]] += amount;
+        }
+    }
+}
+
+/* Sets every arc's flow and each node's excess. Returns whether some method has delivered part of the supplies. */
+static int set_flows(pwlnet_simplex *simplex, double *potential, double *excess, double work_limit,
+                     pwlnet_arena *scratch)
+{
+    if (!simplex->guess && pwlnet_is_mostly_tied(simplex->model) && set_tied_flows(simplex, potential, excess, scratch))
+        return 1;
+    set_cheapest_flows(simplex, potential, excess);
+    if (simplex->guess)
+        serve_neighbours(simplex, excess);
+    else if (pwlnet_simplex_suits_paths(simplex, excess))
+        pwlnet_simplex_send_along_paths(simplex, excess, potential, work_limit, scratch);
+    else
+        return 0;
+    return 1;
+}
+
 /* The tree holds the shortest paths to the nodes that lack flow. */
-void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, double work_limit)
+void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, const double *guess, double work_limit)
 {
     pwlnet_start_reset(simplex);
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
@@ -67,9 +110,13 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, double work_limit)
     uint8_t *source = PWLNET_TAKE(&scratch, uint8_t, simplex->nodes);
     pwlnet_simplex_need_adjacency(simplex);
     if (pwlnet_start_can_go_on(simplex, &scratch)) {
-        set_cheapest_flows(simplex, excess);
-        if (pwlnet_simplex_suits_paths(simplex, excess))
-            send_ahead(simplex, excess, potential, rank, work_limit);
+        pwlnet_arena head_start = pwlnet_arena_like(&scratch);
+        simplex->guess = guess;
+        if (guess)
+            memcpy(potential, guess, sizeof *potential * (size_t)simplex->nodes);
+        if (set_flows(simplex, potential, excess, work_limit, &head_start))
+            rank_interior_arcs(simplex, rank);
+        pwlnet_arena_release(&scratch, &head_start);
     }
     if (pwlnet_start_can_go_on(simplex, &scratch)) {
         peel_branches(simplex, simplex->cycle.node, excess, rank);

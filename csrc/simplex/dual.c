@@ -9,7 +9,12 @@
 static const double NEGLIGIBLE = 1e-17;
 /* Ties can stall this method, so it gives up after visiting each node and arc this many times. */
 static const int64_t WORK_LIMIT = 1000;
-enum { PIVOT_WORK = 100 }; /* visits that the heap and the curves count for in each pivot */
+enum {
+    PIVOT_WORK = 100, /* visits that the heap and the curves count for in each pivot */
+    TIE_PATIENCE =
+        50, /* work on ties, for each node and arc, that a maximum flow and a new tree might have saved, ... */
+    FEW_VIOLATIONS = 20 /* ... unless the end is near */
+};
 
 typedef struct {
     pwlnet_heap heap; /* of nodes whose tree arc violates a bound, the steepest first */
@@ -70,17 +75,21 @@ static pwlnet_step pivot_all(pwlnet_simplex *simplex, dual_state *state)
         state->queued[v] = 0;
         if (!(violation(&simplex->tree_arc[v]) > NEGLIGIBLE * simplex->far))
             continue;
+        int64_t before = simplex->work;
         int has_pivoted = dual_pivot(simplex, state, v);
+        simplex->tie_work += state->ratio.was_tie ? simplex->work - before : 0;
         simplex->work += PIVOT_WORK;
         if (!has_pivoted && violation(&simplex->tree_arc[v]) > simplex->most_rounding)
             return PWLNET_STEP_UNDELIVERED;
-        if (has_pivoted ? pwlnet_simplex_count_pivot(simplex) : pwlnet_simplex_poll(simplex))
+        if ((has_pivoted && pwlnet_simplex_count_pivot(simplex)) || pwlnet_simplex_poll(simplex))
             return PWLNET_STEP_STOPPED;
+        if (simplex->tie_work > simplex->tie_patience && state->heap.size > FEW_VIOLATIONS)
+            return PWLNET_STEP_TIED;
     }
     return PWLNET_STEP_FINISHED;
 }
 
-pwlnet_step pwlnet_simplex_dual(pwlnet_simplex *simplex)
+static pwlnet_step run_from_tree(pwlnet_simplex *simplex)
 {
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
     dual_state state = {.heap = {PWLNET_TAKE(&scratch, pwlnet_heap_entry, simplex->nodes + 1), 0}};
@@ -88,5 +97,20 @@ pwlnet_step pwlnet_simplex_dual(pwlnet_simplex *simplex)
     pwlnet_dual_ratio_init(&state.ratio, simplex, &scratch);
     pwlnet_step outcome = scratch.failed ? PWLNET_STEP_STOPPED : pivot_all(simplex, &state);
     pwlnet_arena_release(simplex->arena, &scratch);
+    return outcome;
+}
+
+pwlnet_step pwlnet_simplex_dual(pwlnet_simplex *simplex)
+{
+    if (!simplex->tie_patience)
+        simplex->tie_patience = TIE_PATIENCE * ((int64_t)simplex->nodes + simplex->arcs);
+    pwlnet_step outcome;
+    while ((outcome = run_from_tree(simplex)) == PWLNET_STEP_TIED) {
+        simplex->tie_work = 0;
+        simplex->tie_patience *= 2;
+        pwlnet_simplex_restart_over_ties(simplex);
+        if (simplex->arena->failed || simplex->monitor->halt != PWLNET_RUNNING)
+            return PWLNET_STEP_STOPPED;
+    }
     return outcome;
 }

@@ -190,6 +190,7 @@ int pwlnet_dual_ratio_test(pwlnet_dual_ratio *ratio, int32_t top, int way, doubl
         scan_cut(ratio, side.front, count, &best);
     if (wide) /* one dear cut does not outdate the list */
         ratio->drift += fmin(best.reduced_cost, ratio->bar / 4);
+    ratio->was_tie = best.found && best.reduced_cost == 0;
     if (!best.found)
         return 0;
     if (tree_arc->arc >= 0 && ratio->listed >= 0 && ratio->listed < simplex->arcs)

@@ -45,11 +45,13 @@ static pwlnet_step remove_artificial_flow(pwlnet_simplex *simplex, double artifi
 {
     if (artificial_flow <= simplex->most_rounding) /* a penalty would upset every potential for nothing */
         return PWLNET_STEP_UNDELIVERED;
-    pwlnet_simplex_set_costs(simplex, choose_penalty(simplex->model));
-    pwlnet_simplex_primal(simplex);
-    if (is_halted(simplex))
-        return PWLNET_STEP_STOPPED;
-    artificial_flow = pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE);
+    do {
+        pwlnet_simplex_set_costs(simplex, choose_penalty(simplex->model));
+        pwlnet_simplex_primal(simplex);
+        if (is_halted(simplex))
+            return PWLNET_STEP_STOPPED;
+        artificial_flow = pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE);
+    } while (artificial_flow > simplex->most_rounding && !simplex->ray.size && pwlnet_simplex_admit_savings(simplex));
     return simplex->ray.size ? PWLNET_STEP_RAY : artificial_flow > 0 ? PWLNET_STEP_UNDELIVERED : PWLNET_STEP_MADE;
 }
 
@@ -96,7 +98,8 @@ static int drop_prohibitive_arcs(pwlnet_simplex *simplex)
     return dropped;
 }
 
-pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex)
+/* Over the arcs that the model has so far. */
+static pwlnet_step optimise_model(pwlnet_simplex *simplex)
 {
     for (int round = 0; round < MOST_ROUNDS && !is_halted(simplex); round++) {
         double artificial_flow = pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE);
@@ -123,6 +126,16 @@ pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex)
             return PWLNET_STEP_FINISHED;
     }
     return is_halted(simplex) ? PWLNET_STEP_STOPPED : PWLNET_STEP_STUCK;
+}
+
+pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex)
+{
+    if (simplex->is_in_primal) /* which spares a short turn the passes that set up a phase */
+        pwlnet_simplex_primal(simplex);
+    pwlnet_step outcome = optimise_model(simplex);
+    while (outcome == PWLNET_STEP_FINISHED && pwlnet_simplex_admit_savings(simplex))
+        outcome = optimise_model(simplex);
+    return outcome;
 }
 
 void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential)

@@ -68,7 +68,6 @@ void pwlnet_simplex_find_cycle(pwlnet_simplex *simplex, int32_t from, int32_t to
     cycle->cost = cost;
     cycle->weight = weight;
     simplex->work += 4 * (last - first + 8);
-    simplex->scattered += last - first;
 }
 
 void pwlnet_simplex_find_cycle_of(pwlnet_simplex *simplex, int32_t arc, int direction)

@@ -2,22 +2,8 @@
 #include <float.h>
 #include <math.h>
 
+#include "model/rounding.h"
 #include "simplex/simplex.h"
-
-/* A saving below this much of the arc's own slope (if 0, of the least in the tree) is a tie. */
-static const double TIE = 1e-13;
-
-/* The saving of a unit sent from one node to another at `slope`; 0 if that is lost in the low parts. */
-static double exact_saving(const pwlnet_simplex *simplex, int32_t from, int32_t to, double slope)
-{
-    const double *high = simplex->potential;
-    const double *low = simplex->potential_low;
-    pwlnet_compensated sum = {high[to], 0};
-    pwlnet_compensated_add(&sum, -high[from]);
-    pwlnet_compensated_add(&sum, -slope);
-    double saving = sum.high + (sum.low + (low[to] - low[from]));
-    return fabs(saving) > 64 * DBL_EPSILON * (fabs(low[to]) + fabs(low[from])) ? saving : 0;
-}
 
 /* Completes a pivot on the present cycle, without passing a breakpoint. */
 static pwlnet_step complete_pivot(pwlnet_simplex *simplex)
@@ -26,7 +12,7 @@ static pwlnet_step complete_pivot(pwlnet_simplex *simplex)
     if (pwlnet_simplex_count_pivot(simplex))
         return PWLNET_STEP_STOPPED;
     int32_t leaving = pwlnet_cycle_ratio_test(cycle);
-    int level = exact_saving(simplex, cycle->from, cycle->to, cycle->entering.cost) == 0;
+    int level = pwlnet_exact_saving(&simplex->exact, cycle->from, cycle->to, cycle->entering.cost) == 0;
     pwlnet_simplex_augment(simplex, cycle->limit[leaving]);
     int32_t moved = pwlnet_simplex_update_tree(simplex, leaving, pwlnet_cycle_way(cycle, leaving));
     if (moved >= 0 && !level)
@@ -42,15 +28,14 @@ static double reach(pwlnet_simplex *simplex, int32_t arc, int direction)
 }
 
 /* Pivots on the arc if more flow in this direction really pays. */
-static pwlnet_step improve(pwlnet_simplex *simplex, int32_t arc, int direction, double least_slope)
+static pwlnet_step improve(pwlnet_simplex *simplex, int32_t arc, int direction)
 {
     const pwlnet_price *price = &simplex->price[arc];
     double slope = direction > 0 ? price->right : price->left;
     if (isinf(slope))
         return PWLNET_STEP_MADE;
-    double saving = direction * exact_saving(simplex, price->tail, price->head, slope);
-    double tie = TIE * (slope != 0 ? fabs(slope) : least_slope);
-    if (!(saving > (tie < 0.5 ? tie : 0.5)))
+    double saving = direction * pwlnet_exact_saving(&simplex->exact, price->tail, price->head, slope);
+    if (!pwlnet_beats_tie(&simplex->exact, saving, slope))
         return PWLNET_STEP_MADE;
     double step = reach(simplex, arc, direction);
     if (isinf(step))
@@ -89,7 +74,7 @@ static pwlnet_step leave_interior(pwlnet_simplex *simplex, int32_t arc)
     return complete_pivot(simplex);
 }
 
-static pwlnet_step sweep_arcs(pwlnet_simplex *simplex, double least_slope)
+static pwlnet_step sweep_arcs(pwlnet_simplex *simplex)
 {
     const double *potential = simplex->potential;
     pwlnet_step outcome = PWLNET_STEP_MADE;
@@ -100,9 +85,9 @@ static pwlnet_step sweep_arcs(pwlnet_simplex *simplex, double least_slope)
         double tension = at_head - at_tail;
         double blur = 2 * DBL_EPSILON * (fabs(at_head) + fabs(at_tail));
         if (tension + blur >= price->right)
-            outcome = improve(simplex, arc, 1, least_slope);
+            outcome = improve(simplex, arc, 1);
         if (tension - blur <= price->left && outcome == PWLNET_STEP_MADE)
-            outcome = improve(simplex, arc, -1, least_slope);
+            outcome = improve(simplex, arc, -1);
         if (price->left == price->right && outcome == PWLNET_STEP_MADE)
             outcome = leave_interior(simplex, arc);
         if (outcome == PWLNET_STEP_MADE && simplex->work >= simplex->next_poll && pwlnet_simplex_poll(simplex))
@@ -113,15 +98,10 @@ static pwlnet_step sweep_arcs(pwlnet_simplex *simplex, double least_slope)
 
 pwlnet_step pwlnet_simplex_polish(pwlnet_simplex *simplex)
 {
-    double least_slope = INFINITY;
-    pwlnet_simplex_refresh_potentials(simplex);
-    for (int32_t v = 0; v <= simplex->nodes; v++) {
-        double slope = fabs(simplex->tree_arc[v].cost);
-        least_slope = slope > 0 && slope < least_slope ? slope : least_slope;
-    }
+    pwlnet_simplex_make_exact(simplex);
     for (int64_t before = -1; before != simplex->monitor->progress.pivots;) {
         before = simplex->monitor->progress.pivots;
-        pwlnet_step outcome = sweep_arcs(simplex, isinf(least_slope) ? 0 : least_slope);
+        pwlnet_step outcome = sweep_arcs(simplex);
         if (outcome != PWLNET_STEP_MADE)
             return outcome;
     }

@@ -229,7 +229,7 @@ static void deliver_all(delivery *job, double work_limit)
         for (int32_t v = pwlnet_scrambled(k, simplex->nodes); job->excess[v] > 0; paths++) {
             double allowed = paths < sinks / 4 ? EARLY_WORK * (paths + GRACE) / sinks : WORK_LIMIT;
             if (simplex->work - before > fmin(allowed * simplex->arcs, work_limit)
-                || pwlnet_simplex_count_pivot(simplex) || !deliver_from(job, v)) {
+                || pwlnet_simplex_count_pivot(simplex) || pwlnet_simplex_poll(simplex) || !deliver_from(job, v)) {
                 return;
             }
         }

@@ -8,12 +8,15 @@
 #include "graph/adjacency.h"
 #include "graph/tree.h"
 #include "model/model.h"
+#include "model/rounding.h"
+#include "presolve/working_set.h"
 
 /* How a step below ends. */
 typedef enum {
     PWLNET_STEP_MADE,        /* one pivot, or none; the caller goes on */
     PWLNET_STEP_FINISHED,    /* nothing is left for it to do */
     PWLNET_STEP_NO_SAVING,   /* an entering arc's saving was only rounding */
+    PWLNET_STEP_TIED,        /* the dual simplex is lost among ties */
     PWLNET_STEP_UNDELIVERED, /* artificial arcs carry flow that it cannot remove */
     PWLNET_STEP_RAY,         /* nothing blocks a negative cycle, which is now in `ray` */
     PWLNET_STEP_STOPPED,     /* by the monitor or the arena; or by `is_paused`, and then the same call goes on later */
@@ -34,11 +37,23 @@ enum { PWLNET_UP, PWLNET_DOWN }; /* towards the root, and away from it */
  * real flow notices. */
 #define PWLNET_PERTURBATION 1e-290
 
+/* Work is counted in the time that it takes to shift one potential. A pivot counts this much besides. */
+enum { PWLNET_PIVOT_WORK = 400 };
+
 /* All that pricing reads of an arc. */
 typedef struct {
     int32_t tail, head;
     double left, right; /* slopes beside the flow; infinite at a bound, and for an arc of the tree */
 } pwlnet_price;
+
+/* What a unit moved the better way would save: its reduced cost, with the sign turned. */
+static inline double pwlnet_saving_of(const pwlnet_price *price, const double *potential)
+{
+    double tension = potential[price->head] - potential[price->tail];
+    double more = tension - price->right;
+    double less = price->left - tension;
+    return more > less ? more : less;
+}
 
 /* The tree arc between a node and its parent, held to one interval of its curve. */
 typedef struct {
@@ -62,17 +77,19 @@ typedef struct {
 
 typedef struct {
     const pwlnet_model *model;
+    pwlnet_working_set *working_set; /* which lets the model grow; or NULL */
     pwlnet_monitor *monitor;
     pwlnet_arena *arena;
     int32_t nodes, arcs; /* the root makes one more node */
 
     /* Nodes are renumbered now and then, so that subtrees lie together in memory. */
     pwlnet_tree tree;
-    int32_t *label, *place;     /* [nodes + 1] the model's number of each node, and the inverse */
-    pwlnet_tree_arc *tree_arc;  /* [nodes + 1] */
-    double *potential;          /* [nodes + 1] */
-    double *potential_low;      /* [nodes + 1] what rounding left out; kept up only by exact pivots */
-    pwlnet_compensated *excess; /* [nodes + 1] what each subtree sent up when the flows were last computed */
+    int32_t *label, *place;        /* [nodes + 1] the model's number of each node, and the inverse */
+    pwlnet_tree_arc *tree_arc;     /* [nodes + 1] */
+    double *potential;             /* [nodes + 1] */
+    double *potential_low;         /* [nodes + 1] what rounding left out; kept up only by exact pivots */
+    pwlnet_exact_potentials exact; /* those two, for the polish */
+    pwlnet_compensated *excess;    /* [nodes + 1] what each subtree sent up when the flows were last computed */
 
     pwlnet_price *price;        /* [arcs] */
     double *flow;               /* [arcs] always right off the tree; on it, as of the last computation of the flows */
@@ -87,16 +104,20 @@ typedef struct {
     double flow_epsilon, slope_epsilon; /* of the types that the data came in */
     double far;                         /* a step beyond this is as good as infinite */
     int32_t cursor;                     /* where pricing goes on */
+    double effort;                      /* the work of a recent pivot, without its pricing */
+    int is_in_primal;                   /* it paused there */
     int64_t pivot_limit;                /* negative for none */
     double work_limit;                  /* pause beyond this */
     int is_paused;                      /* the caller clears it */
     int64_t work, next_poll;            /* nodes and arcs visited */
-    int64_t scattered;                  /* nodes visited since they were last renumbered */
+    int64_t tie_work, tie_patience; /* what the dual simplex has spent on ties since the last start, and may spend */
+    int64_t scattered;              /* nodes visited since they were last renumbered */
 
     /* A node may be out of balance by `rounding` times the sizes of its flows and its supply_mass. */
     double rounding;
     const double *supply_mass; /* [nodes] by label */
-    int trusts_whole_numbers;  /* whole flows add nothing to that */
+    const double *guess;
+    int trusts_whole_numbers; /* whole flows add nothing to that */
     /* As of the last computation of the flows: */
     double largest_shift;   /* of a tree arc's flow, to hide rounding */
     double supply_rounding; /* of the sum of all supplies, in double precision */
@@ -106,12 +127,14 @@ typedef struct {
 } pwlnet_simplex;
 
 /* What a caller uses. After init, start and optimise it checks arena->failed. */
-void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_monitor *monitor,
-                         pwlnet_arena *arena);
-/* A head start, where one suits, may take up to `work_limit`. */
-void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, double work_limit);
+void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_working_set *working_set,
+                         pwlnet_monitor *monitor, pwlnet_arena *arena);
+/* `guess` is NULL, or potentials at which no arc saves. A head start, where one suits, may take up to `work_limit`. */
+void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, const double *guess, double work_limit);
 /* From any flow and potentials, such as an interior point or the optimum of other data. The dual simplex comes next. */
 void pwlnet_simplex_start_warm(pwlnet_simplex *simplex, const double *flow, const double *potential);
+/* The same from its own tree, after a maximum flow over the arcs that tie. */
+void pwlnet_simplex_restart_over_ties(pwlnet_simplex *simplex);
 /* Pivots to an optimum, and leaves `flow` up to date. */
 pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex);
 /* Keeps the tree, and takes these flows on the other arcs. */
@@ -126,12 +149,18 @@ void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty);
 void pwlnet_simplex_set_nonbasic(pwlnet_simplex *simplex, int32_t arc, double flow);
 void pwlnet_simplex_derive_potentials(pwlnet_simplex *simplex, int32_t top);
 void pwlnet_simplex_refresh_potentials(pwlnet_simplex *simplex);
+void pwlnet_simplex_make_exact(pwlnet_simplex *simplex);
 void pwlnet_simplex_shift_potentials(pwlnet_simplex *simplex, int32_t top, double change);
 /* Numbers the nodes in preorder, given `order` with each after its parent. The potentials are left for a refresh. */
 void pwlnet_simplex_renumber(pwlnet_simplex *simplex);
 /* Each returns whether to stop; the second also counts a pivot. */
 int pwlnet_simplex_poll(pwlnet_simplex *simplex);
 int pwlnet_simplex_count_pivot(pwlnet_simplex *simplex);
+
+/* admission.c. Prices the arcs outside the working set, if there is one, and returns whether any came in. */
+int pwlnet_simplex_admit_savings(pwlnet_simplex *simplex);
+/* Takes up the arcs that the model has gained, without flow. */
+void pwlnet_simplex_follow_model(pwlnet_simplex *simplex);
 
 /* pivot.c */
 pwlnet_tree_arc pwlnet_simplex_as_tree_arc(const pwlnet_simplex *simplex, int32_t arc, int direction);

@@ -147,5 +147,5 @@ void pwlnet_start_span(pwlnet_simplex *simplex, const double *potential, const u
     if (!pwlnet_start_can_go_on(simplex, scratch))
         return;
     pwlnet_start_over_arcs(simplex, choose_intervals, simplex);
-    pwlnet_simplex_renumber(simplex);
+    pwlnet_tree_thread(&simplex->tree, simplex->order);
 }

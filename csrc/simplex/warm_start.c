@@ -4,6 +4,7 @@
 
 #include "graph/union_find.h"
 #include "simplex/start.h"
+#include "simplex/ties.h"
 
 /* The mean flow is that of the arcs in use, which carry this share of the mean over all arcs. */
 static const double IN_USE = 0.3;
@@ -87,7 +88,7 @@ static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *sour
     source[largest] = 1;
 }
 
-void pwlnet_simplex_start_warm(pwlnet_simplex *simplex, const double *flow, const double *potential)
+static void build_tree(pwlnet_simplex *simplex, const double *flow, const double *potential)
 {
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
     uint16_t *rank = PWLNET_TAKE(&scratch, uint16_t, simplex->arcs);
@@ -105,10 +106,58 @@ void pwlnet_simplex_start_warm(pwlnet_simplex *simplex, const double *flow, cons
     pwlnet_arena_release(simplex->arena, &scratch);
     if (!pwlnet_start_can_go_on(simplex, &scratch))
         return;
+    pwlnet_simplex_renumber(simplex);
     pwlnet_simplex_compute_flows(simplex, PWLNET_ALLOW_INFEASIBLE);
     pwlnet_simplex_set_costs(simplex, PWLNET_NO_PENALTY);
     for (int32_t v = 0; v <= simplex->nodes; v++) /* separate trees keep their given levels */
         if (simplex->tree_arc[v].arc < 0 && v != simplex->tree.root)
             simplex->tree_arc[v].cost = -potential[simplex->label[v]];
     pwlnet_simplex_refresh_potentials(simplex);
+}
+
+/* The tree's flows come within bounds, and what that leaves over is the maximum flow's to deliver. */
+void pwlnet_simplex_restart_over_ties(pwlnet_simplex *simplex)
+{
+    pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
+    double *flow = PWLNET_TAKE(&scratch, double, simplex->arcs);
+    double *potential = PWLNET_TAKE(&scratch, double, simplex->nodes);
+    uint8_t *in_tree = PWLNET_ZEROS(&scratch, uint8_t, simplex->arcs);
+    if (pwlnet_start_can_go_on(simplex, &scratch)) {
+        pwlnet_simplex_compute_flows(simplex, PWLNET_ALLOW_INFEASIBLE);
+        pwlnet_simplex_refresh_potentials(simplex);
+        pwlnet_simplex_potentials(simplex, potential);
+        for (int32_t arc = 0; arc < simplex->arcs; arc++)
+            flow[arc] = simplex->flow[arc];
+        for (int32_t v = 0; v <= simplex->nodes; v++) {
+            pwlnet_tree_arc tree_arc = simplex->tree_arc[v];
+            if (tree_arc.arc < 0)
+                continue;
+            const pwlnet_curve *curve = &simplex->model->curve[tree_arc.arc];
+            flow[tree_arc.arc] = pwlnet_clip(flow[tree_arc.arc], pwlnet_curve_start(curve, tree_arc.interval),
+                                             curve->ends[tree_arc.interval]);
+            in_tree[tree_arc.arc] = 1;
+        }
+        pwlnet_fill_ties(simplex, flow, potential, in_tree, &scratch);
+    }
+    if (pwlnet_start_can_go_on(simplex, &scratch))
+        build_tree(simplex, flow, potential);
+    pwlnet_arena_release(simplex->arena, &scratch);
+}
+
+/* Each would cost the polish a pivot. */
+static int32_t count_interior_arcs(const pwlnet_simplex *simplex)
+{
+    int32_t count = 0;
+    for (int32_t arc = 0; arc < simplex->arcs; arc++)
+        count += simplex->price[arc].left == simplex->price[arc].right;
+    return count;
+}
+
+void pwlnet_simplex_start_warm(pwlnet_simplex *simplex, const double *flow, const double *potential)
+{
+    build_tree(simplex, flow, potential);
+    if (simplex->arena->failed || simplex->monitor->halt != PWLNET_RUNNING)
+        return;
+    if (count_interior_arcs(simplex) > simplex->nodes)
+        pwlnet_simplex_restart_over_ties(simplex);
 }

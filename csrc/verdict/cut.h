@@ -2,7 +2,7 @@
 #ifndef PWLNET_CUT_H
 #define PWLNET_CUT_H
 
-#include "verdict/max_flow.h"
+#include "graph/max_flow.h"
 
 typedef struct {
     const pwlnet_network *network;

@@ -98,18 +98,13 @@ static void open_arcs(delivery *job, double share)
     pwlnet_monitor_spend(job->solver.monitor, network->arcs);
 }
 
-/* An arc that the solver filled lands exactly on its bound. */
 static void apply_changes(delivery *job)
 {
     const pwlnet_network *network = job->network;
     for (int32_t j = 0; j < network->arcs; j++) {
         pwlnet_change change = job->solver.change[j];
-        if (change.amount == 0)
-            continue;
-        double lower = network->lower[j];
-        double upper = pwlnet_upper_bound(network, j);
-        double flow = pwlnet_clip(job->flow[j] + change.amount, lower, upper);
-        job->flow[j] = change.amount == change.most ? upper : change.amount == change.least ? lower : flow;
+        if (change.amount != 0)
+            job->flow[j] = pwlnet_changed_flow(change, job->flow[j], network->lower[j], pwlnet_upper_bound(network, j));
     }
     pwlnet_monitor_spend(job->solver.monitor, network->arcs);
 }

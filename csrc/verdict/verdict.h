@@ -12,7 +12,6 @@ typedef struct {
     pwlnet_monitor *monitor;
     pwlnet_arena *arena;
     pwlnet_result *result;
-    double *potential;    /* [nodes] room for the simplex's answer, once it has started */
     int is_feasible;      /* a maximum flow has shown so */
     double rounding;      /* if so, the share of a node's numbers by which that flow was out of balance */
     int may_be_unbounded; /* some interval without a bound has a negative cost, and no full search has looked for a

@@ -7,70 +7,97 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from pwlnet._core.public cimport (
-    PWLNET_AUTO, PWLNET_IPM, PWLNET_ITERATION_LIMIT, PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_SIMPLEX, PWLNET_STALLED,
-    PWLNET_UNBOUNDED, pwlnet_network, pwlnet_options, pwlnet_progress, pwlnet_result,
+    PWLNET_AUTO, PWLNET_INFEASIBLE, PWLNET_IPM, PWLNET_ITERATION_LIMIT, PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_SIMPLEX,
+    PWLNET_STALLED, pwlnet_network, pwlnet_options, pwlnet_progress, pwlnet_result,
 )
 from pwlnet._core.stages cimport (
     pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run,
-    pwlnet_postsolve_objective, pwlnet_presolve, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_screen_cycles,
-    pwlnet_screen_supplies, pwlnet_settle_doubt, pwlnet_simplex_budget, pwlnet_soften_penalties, pwlnet_verdict,
-    pwlnet_verdict_has_halted,
+    pwlnet_cost_of, pwlnet_guess_potentials, pwlnet_presolve, pwlnet_presolve_project, pwlnet_presolve_run,
+    pwlnet_race, pwlnet_race_crossover, pwlnet_race_enter, pwlnet_race_iterate, pwlnet_race_lead, pwlnet_race_start,
+    pwlnet_screen_cycles,    pwlnet_screen_supplies, pwlnet_series_parallel, pwlnet_series_parallel_find, pwlnet_series_parallel_fold,
+    pwlnet_series_parallel_unfold, pwlnet_settle_doubt, pwlnet_sifting, pwlnet_sifting_init, pwlnet_sifting_start,
+    pwlnet_soften_penalties, pwlnet_suits_working_set, pwlnet_verdict, pwlnet_verdict_has_halted,
 )
 from pwlnet._core.structures cimport (
-    pwlnet_arena, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_monitor, pwlnet_parallel_threads,
+    pwlnet_arena, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_model, pwlnet_monitor,
+    pwlnet_monitor_threads, pwlnet_parallel_threads,
 )
 from pwlnet._core.views cimport take_doubles
 from pwlnet._ipm cimport chord_loop, loop
 from pwlnet._ipm.handover cimport crossover_budget
-from pwlnet._ipm.stopping cimport CONVERGED, EXHAUSTED, GOING_ON, HALTED, JAMMED, STALLED, STRUGGLING, Outcome
+from pwlnet._ipm.stopping cimport CONVERGED, DOUBTFUL, EXHAUSTED, GOING_ON, HALTED, STALLED, Outcome
 
 cdef enum:
     HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
-# The simplex's work that takes about as long as an iteration, and as a step of CG, for each arc.
-cdef double ITERATION_WORK = 80
-cdef double CG_WORK = 3
-# Most interior points end within the first of these many iterations. Unless it is jammed, the simplex's share
-# of the work grows from nothing then, and is even at the second.
-cdef double USUAL_ITERATIONS = 20
-cdef double EVEN_ITERATIONS = 40
 # A warm start has this much work for each node and arc to itself. Then a cold start gets a share of each further turn.
-cdef double FIRST_TURN = 60
+cdef double FIRST_TURN = 200
 cdef double TURN_GROWTH = 1.5
 cdef double COLD_SHARE = 0.5
+# The share of the arcs that folding may leave and still repay the last run of the simplex, or beat a warm start.
+cdef double WORTH_FOLDING = 0.6
+cdef double NEARLY_FOLDED = 0.1
 
 cdef struct Plan:
+    const pwlnet_network* network
+    double constant  # added to the objectives that the monitor reports
+    const double* warm_flow  # and ...
+    const double* warm_potential  # ... on the network; or NULL
     const pwlnet_options* options
     pwlnet_monitor* monitor
     pwlnet_arena* arena
     pwlnet_result* result
     pwlnet_presolve presolve
     pwlnet_verdict verdict
-    pwlnet_attempt cold  # the simplex from nothing, which runs whenever its turn comes
-    double trial  # the work that it gets before the interior point starts
+    pwlnet_sifting sifting
+    pwlnet_attempt cold  # the simplex from nothing, unless there is a sifting
+    pwlnet_race* race
+    double folding_tried  # the largest share of the arcs that folding has been allowed to leave
     double* flow  # [model arcs] and ...
     double* potential  # [nodes] ... the latest interior point
+
+cdef struct Interior:  # what a step in the race needs
+    Plan* plan
+    pwlnet_arena scratch
+    int threads
+    chord_loop.Run chords
+    loop.Run intervals
 
 
 cdef void solve_network(
     const pwlnet_network* network, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result
 ) noexcept nogil:
     cdef Plan plan
-    result.method = PWLNET_SIMPLEX
-    init_plan(&plan, monitor, arena, result)
+    init_plan(&plan, network, monitor, arena, result)
+    plan.warm_flow = monitor.options.warm_flow
+    plan.warm_potential = monitor.options.warm_potential
+    follow(&plan)
+    if result.status == PWLNET_OPTIMAL and not arena.failed:
+        result.objective = pwlnet_cost_of(network, result.flow, pwlnet_monitor_threads(monitor, network.arcs))
+
+
+cdef void follow(Plan* self) noexcept nogil:
+    cdef pwlnet_race race
+    memset(&race, 0, sizeof(pwlnet_race))
+    race.monitor = self.monitor
+    self.race = &race
+    self.result.method = PWLNET_SIMPLEX
     cdef bint has_ended = (
-        try_screens(&plan, network)  # plainly infeasible or unbounded
-        or try_warm_start(&plan)  # the simplex from the caller's start
-        or try_cold(&plan, plan.trial)  # the simplex from nothing, for as long as the method allows
-        or try_softened(&plan)  # the interior point with milder penalties, and then the simplex
+        pwlnet_screen_supplies(&self.verdict, self.network)  # plainly infeasible
+        or try_sifting(self)  # the simplex on a working set
+        or try_presolve(self)  # plainly unbounded
+        or try_warm_start(self)  # the simplex from the caller's start
+        or try_folded(self, WORTH_FOLDING)  # this plan for what series-parallel parts leave, and then the simplex
+        or try_cold(self)  # the simplex from nothing: to the end, or for its lead in the race
+        or try_softened(self)  # the interior point with milder penalties, and then the simplex
     )
     if not has_ended:
-        run_interior_point(&plan)
-    pwlnet_attempt_free(&plan.cold)
-    if result.status == PWLNET_OPTIMAL and not arena.failed:
-        result.objective = pwlnet_postsolve_objective(&plan.presolve)
+        run_interior_point(self)
+    pwlnet_attempt_free(&self.cold)
+    pwlnet_attempt_free(&self.sifting.attempt)
 
 
 cdef void run_interior_point(Plan* self) noexcept nogil:
+    """Under `auto` the simplex races each of these, and may end the solve first."""
     self.result.method = PWLNET_PAPER if self.options.method == PWLNET_PAPER else PWLNET_IPM
     cdef bint has_ended = (
         not take_iterate(self)
@@ -78,12 +105,15 @@ cdef void run_interior_point(Plan* self) noexcept nogil:
         or try_intervals(self)  # the method over intervals, with or without crossover
     )
     if not has_ended:  # both have given up, so the simplex finishes from the best iterate
-        self.result.recovered = True
         try_crossover(self, INFINITY)
+        self.result.recovered = self.result.method != PWLNET_SIMPLEX
 
 
-cdef void init_plan(Plan* self, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result) noexcept nogil:
+cdef void init_plan(
+    Plan* self, const pwlnet_network* network, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result
+) noexcept nogil:
     memset(self, 0, sizeof(Plan))
+    self.network = network
     self.options = monitor.options
     self.monitor = monitor
     self.arena = arena
@@ -95,139 +125,233 @@ cdef void init_plan(Plan* self, pwlnet_monitor* monitor, pwlnet_arena* arena, pw
     pwlnet_attempt_init(&self.cold, &self.verdict, flow=NULL, potential=NULL)
 
 
-cdef bint try_screens(Plan* self, const pwlnet_network* network) noexcept nogil:
-    """Presolves between the two screens, and then sets the simplex's trial."""
-    if pwlnet_screen_supplies(&self.verdict, network):
+cdef inline bint allows_simplex(const Plan* self) noexcept nogil:
+    return self.options.method in (PWLNET_AUTO, PWLNET_SIMPLEX)
+
+
+cdef inline bint may_change_problem(const Plan* self) noexcept nogil:
+    """Limits must apply to the caller's own."""
+    cdef const pwlnet_options* options = self.options
+    return options.max_iterations < 0 and options.primal_limit == -INFINITY and options.dual_limit == INFINITY
+
+
+cdef bint try_sifting(Plan* self) noexcept nogil:
+    cdef const pwlnet_network* network = self.network
+    if not (allows_simplex(self) and pwlnet_suits_working_set(network, self.arena)):
+        return self.arena.failed
+    pwlnet_sifting_init(&self.sifting, network, &self.verdict)
+    cdef const double* potential = self.warm_potential if self.warm_flow else pwlnet_guess_potentials(&self.sifting)
+    pwlnet_sifting_start(&self.sifting, self.warm_flow, potential)
+    self.warm_flow = NULL
+    if pwlnet_verdict_has_halted(&self.verdict):
         return True
+    self.sifting.attempt.pivot_limit = self.options.max_iterations
+    if self.options.method == PWLNET_SIMPLEX:
+        return pwlnet_attempt_run(&self.sifting.attempt, INFINITY)
+    pwlnet_race_enter(self.race, &self.sifting.attempt, model=NULL)
+    return pwlnet_race_lead(self.race)
+
+
+cdef bint try_presolve(Plan* self) noexcept nogil:
     cdef bint merges_parallel_arcs = self.options.method != PWLNET_PAPER
-    pwlnet_presolve_run(&self.presolve, network, merges_parallel_arcs, self.monitor, self.arena)
-    if pwlnet_screen_cycles(&self.verdict):
-        return True
-    self.trial = choose_trial(self)
-    self.cold.pivot_limit = self.options.max_iterations
-    self.cold.start_limit = self.trial
-    return self.arena.failed
-
-
-cdef double choose_trial(Plan* self) noexcept nogil:
-    if self.options.method == PWLNET_SIMPLEX or self.presolve.model.arcs == 0:
-        return INFINITY
-    return pwlnet_simplex_budget(&self.presolve.model, self.arena) if self.options.method == PWLNET_AUTO else 0
+    pwlnet_presolve_run(&self.presolve, self.network, merges_parallel_arcs, self.monitor, self.arena)
+    self.presolve.model.constant += self.constant
+    return pwlnet_screen_cycles(&self.verdict)
 
 
 cdef bint try_warm_start(Plan* self) noexcept nogil:
-    return self.options.warm_flow != NULL and try_warm(self, self.options.warm_flow, self.options.warm_potential)
+    return self.warm_flow != NULL and try_warm(self, self.warm_flow, self.warm_potential)
 
 
 cdef bint try_warm(Plan* self, const double* network_flow, const double* potential) noexcept nogil:
     """Nothing tells in advance whether a start is any help, so a cold one takes turns with it."""
-    cdef double* flow = take_doubles(self.arena, self.presolve.model.arcs)
+    cdef const pwlnet_model* model = &self.presolve.model
+    cdef double* flow = take_doubles(self.arena, model.arcs)
     if not flow:
         return True
-    cdef double turn = FIRST_TURN * (1.0 + self.presolve.model.nodes + self.presolve.model.arcs)
-    cdef double budget = max(self.trial, crossover_budget(&self.presolve.model))
+    cdef double turn = FIRST_TURN * (1.0 + model.nodes + model.arcs)
+    cdef double budget = INFINITY if self.options.method == PWLNET_SIMPLEX else crossover_budget(model)
     cdef bint has_ended = False
     cdef pwlnet_attempt warm
     pwlnet_presolve_project(&self.presolve, network_flow, flow)
     pwlnet_attempt_init(&warm, &self.verdict, flow, potential)
     warm.pivot_limit = self.options.max_iterations
-    if warm.pivot_limit >= 0:  # which must not stop the cold start first
-        turn = budget
     while not has_ended and warm.work < budget:
         has_ended = (
-            pwlnet_attempt_run(&warm, min(turn, budget)) or try_cold(self, min(COLD_SHARE * turn, self.trial))
+            pwlnet_attempt_run(&warm, min(turn, budget)) or try_folded(self, NEARLY_FOLDED)
+            or try_cold_turn(self, COLD_SHARE * min(turn, budget))
         )
         turn *= TURN_GROWTH
     pwlnet_attempt_free(&warm)
     return has_ended
 
 
-cdef bint try_cold(Plan* self, double work_limit) noexcept nogil:
-    if self.cold.work >= work_limit or not pwlnet_attempt_run(&self.cold, work_limit):
+cdef bint try_cold_turn(Plan* self, double work_limit) noexcept nogil:
+    """A limit on pivots is the warm start's alone."""
+    if not allows_simplex(self) or self.options.max_iterations >= 0 or self.cold.work >= work_limit:
+        return False
+    if not pwlnet_attempt_run(&self.cold, work_limit):
         return False
     self.result.method = PWLNET_SIMPLEX
     return True
 
 
-cdef bint may_soften(const pwlnet_options* options) noexcept nogil:
-    """Only the simplex can restore the slopes, and limits must apply to the caller's own problem."""
-    return (
-        options.crossover and options.method != PWLNET_PAPER and options.max_iterations < 0
-        and options.primal_limit == -INFINITY and options.dual_limit == INFINITY
-    )
+cdef bint try_folded(Plan* self, double most_left) noexcept nogil:
+    if most_left <= self.folding_tried or not (allows_simplex(self) and may_change_problem(self)):
+        return False
+    cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
+    cdef pwlnet_series_parallel folded
+    cdef bint has_ended = False
+    self.folding_tried = most_left
+    if pwlnet_series_parallel_find(&folded, &self.presolve.model, most_left, self.monitor, &scratch):
+        self.folding_tried = INFINITY
+        has_ended = not take_iterate(self) or try_core(self, &folded, &scratch)
+    pwlnet_arena_release(self.arena, &scratch)
+    return has_ended or pwlnet_verdict_has_halted(&self.verdict)
+
+
+cdef bint try_core(Plan* self, pwlnet_series_parallel* folded, pwlnet_arena* scratch) noexcept nogil:
+    """The core only suggests. The simplex finishes on the whole model, where a verdict is also proved."""
+    cdef pwlnet_result found
+    cdef Plan core
+    pwlnet_series_parallel_fold(folded, self.network, self.flow, self.monitor, scratch)
+    if scratch.failed or pwlnet_verdict_has_halted(&self.verdict):
+        return True
+    memset(&found, 0, sizeof(pwlnet_result))
+    found.method = PWLNET_SIMPLEX
+    if folded.core.arcs:
+        init_plan(&core, &folded.core, self.monitor, scratch, &found)
+        core.constant = folded.constant
+        follow(&core)
+    if scratch.failed or pwlnet_verdict_has_halted(&self.verdict):
+        return True
+    self.result.method = found.method
+    self.result.recovered = found.recovered
+    if found.status != PWLNET_OPTIMAL:
+        memset(self.flow, 0, self.presolve.model.arcs * sizeof(double))
+        return pwlnet_settle_doubt(&self.verdict, self.flow)
+    if not pwlnet_series_parallel_unfold(folded, found.flow, found.potential, self.flow, self.potential):
+        return False
+    return try_crossover(self, crossover_budget(&self.presolve.model))
+
+
+cdef bint try_cold(Plan* self) noexcept nogil:
+    cdef const pwlnet_model* model = &self.presolve.model
+    self.cold.pivot_limit = self.options.max_iterations
+    if self.options.method == PWLNET_SIMPLEX or model.arcs == 0:
+        return pwlnet_attempt_run(&self.cold, INFINITY)
+    if self.options.method != PWLNET_AUTO:
+        return False
+    pwlnet_race_enter(self.race, self.race.rival if self.race.rival else &self.cold, model)
+    return self.arena.failed or pwlnet_race_lead(self.race)
 
 
 cdef bint try_softened(Plan* self) noexcept nogil:
     """Solve with milder penalties first, if there are any, and start the simplex from there."""
-    cdef pwlnet_network softened = self.presolve.network[0]
-    cdef pwlnet_result* result = self.result
+    cdef pwlnet_network softened = self.network[0]
+    cdef pwlnet_result found
     cdef Plan first
-    softened.slopes = pwlnet_soften_penalties(&softened, self.arena) if may_soften(self.options) else NULL
-    if not softened.slopes:
+    if not (self.options.crossover and self.options.method != PWLNET_PAPER and may_change_problem(self)):
+        return False
+    softened.slopes = pwlnet_soften_penalties(self.network, self.arena)
+    if not softened.slopes or not take_iterate(self):
         return self.arena.failed
-    result.method = PWLNET_IPM
-    init_plan(&first, self.monitor, self.arena, result)
-    if not try_screens(&first, &softened):
+    memset(&found, 0, sizeof(pwlnet_result))
+    found.status = PWLNET_STALLED
+    init_plan(&first, &softened, self.monitor, self.arena, &found)
+    first.race = self.race
+    first.verdict.may_be_unbounded = self.verdict.may_be_unbounded
+    first.constant = self.constant
+    self.result.method = PWLNET_IPM
+    if not try_presolve(&first):
         run_interior_point(&first)
-    pwlnet_attempt_free(&first.cold)
-    if self.arena.failed or result.status not in (PWLNET_OPTIMAL, PWLNET_UNBOUNDED):
+    if self.result.method == PWLNET_SIMPLEX or pwlnet_verdict_has_halted(&self.verdict):  # the rival has the true slopes
         return True
-    cdef const double* flow = result.flow
-    cdef const double* potential = result.potential  # NULL if only the penalties keep a cycle from gaining
-    result.flow = NULL
-    result.potential = NULL
-    result.cycle = NULL
-    result.cycle_direction = NULL
-    result.cycle_size = 0
-    return potential != NULL and try_warm(self, flow, potential)
+    if found.status == PWLNET_INFEASIBLE:
+        self.result[0] = found
+        return True
+    self.result.recovered = found.recovered
+    return found.status == PWLNET_OPTIMAL and try_warm(self, found.flow, found.potential)
 
 
 cdef bint take_iterate(Plan* self) noexcept nogil:
     """Takes the memory for the interior point's answer and history. Returns whether there was any."""
     cdef pwlnet_monitor* monitor = self.monitor
-    self.flow = take_doubles(self.arena, self.presolve.model.arcs)
-    self.potential = take_doubles(self.arena, self.presolve.model.nodes)
+    if not self.flow:
+        self.flow = take_doubles(self.arena, self.presolve.model.arcs)
+        self.potential = take_doubles(self.arena, self.presolve.model.nodes)
     if not monitor.history:
         monitor.history = <pwlnet_progress*>pwlnet_arena_take(self.arena, HISTORY_ROOM, sizeof(pwlnet_progress))
         monitor.history_room = HISTORY_ROOM
     return not self.arena.failed
 
 
+cdef void init_interior(Interior* self, Plan* plan) noexcept nogil:
+    self.plan = plan
+    self.scratch = pwlnet_arena_like(plan.arena)
+    self.threads = pwlnet_parallel_threads(plan.options.threads)
+
+
+cdef void start_chords(void* context, int part) noexcept nogil:
+    cdef Interior* self = <Interior*>context
+    chord_loop.start_chords(&self.chords, &self.plan.presolve.model, self.plan.monitor, &self.scratch, self.threads)
+
+
+cdef void iterate_chords(void* context, int part) noexcept nogil:
+    chord_loop.iterate_chords(&(<Interior*>context).chords)
+
+
 cdef bint try_chords(Plan* self) noexcept nogil:
     if not self.options.crossover or self.options.method == PWLNET_PAPER:
         return False
-    cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
-    cdef int threads = pwlnet_parallel_threads(self.options.threads)
+    cdef Interior interior
     cdef Outcome outcome = GOING_ON
-    cdef bint has_ended = False
-    cdef chord_loop.Run run
-    chord_loop.start_chords(&run, &self.presolve.model, self.monitor, &scratch, threads)
-    while not (has_ended or scratch.failed or outcome in (STALLED, EXHAUSTED)):
-        outcome = chord_loop.follow_chords(&run, self.flow, self.potential)
-        if outcome == CONVERGED:
-            has_ended = try_crossover(self, run.handover.budget)
+    cdef bint has_iterated = False
+    init_interior(&interior, self)
+    cdef bint has_ended = pwlnet_race_start(self.race, start_chords, &interior)
+    while not (has_ended or interior.scratch.failed or outcome in (STALLED, EXHAUSTED)):
+        outcome = chord_loop.review_chords(&interior.chords, has_iterated, self.flow, self.potential)
+        has_iterated = outcome == GOING_ON
+        if outcome == GOING_ON:
+            has_ended = pwlnet_race_iterate(self.race, iterate_chords, &interior)
+        elif outcome == CONVERGED:
+            has_ended = try_crossover(self, interior.chords.handover.budget)
         else:
             has_ended = try_to_help(self, outcome)
-    pwlnet_arena_release(self.arena, &scratch)
+    pwlnet_arena_release(self.arena, &interior.scratch)
     return has_ended or self.arena.failed
 
 
+cdef void start_intervals(void* context, int part) noexcept nogil:
+    cdef Interior* self = <Interior*>context
+    cdef Plan* plan = self.plan
+    loop.start_intervals(
+        &self.intervals, &plan.presolve.model, plan.monitor, &self.scratch, self.threads, plan.flow, plan.potential
+    )
+
+
+cdef void iterate_intervals(void* context, int part) noexcept nogil:
+    loop.iterate_intervals(&(<Interior*>context).intervals)
+
+
 cdef bint try_intervals(Plan* self) noexcept nogil:
-    cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
-    cdef int threads = pwlnet_parallel_threads(self.options.threads)
+    cdef Interior interior
     cdef Outcome outcome = GOING_ON
-    cdef bint has_ended = False
-    cdef loop.Run run
-    loop.start_intervals(&run, &self.presolve.model, self.monitor, &scratch, threads, self.flow, self.potential)
-    while not (has_ended or scratch.failed or outcome in (STALLED, EXHAUSTED)):
-        outcome = loop.follow_intervals(&run, self.flow, self.potential)
-        if outcome != CONVERGED:
+    cdef bint has_iterated = False
+    init_interior(&interior, self)
+    cdef bint has_ended = pwlnet_race_start(self.race, start_intervals, &interior)
+    while not (has_ended or interior.scratch.failed or outcome in (STALLED, EXHAUSTED)):
+        outcome = loop.review_intervals(&interior.intervals, has_iterated, self.flow, self.potential)
+        has_iterated = outcome == GOING_ON
+        if outcome == GOING_ON:
+            has_ended = pwlnet_race_iterate(self.race, iterate_intervals, &interior)
+        elif outcome != CONVERGED:
             has_ended = try_to_help(self, outcome) or (outcome == STALLED and try_iterate(self))
         elif self.options.crossover:
             break
         else:
             has_ended = try_iterate(self)
-    pwlnet_arena_release(self.arena, &scratch)
+    pwlnet_arena_release(self.arena, &interior.scratch)
     if has_ended or self.arena.failed:
         return True
     if outcome == CONVERGED:
@@ -248,7 +372,7 @@ cdef bint try_iterate(Plan* self) noexcept nogil:
 cdef bint try_crossover(Plan* self, double work_limit) noexcept nogil:
     cdef pwlnet_attempt crossover
     pwlnet_attempt_init(&crossover, &self.verdict, self.flow, self.potential)
-    cdef bint has_ended = pwlnet_attempt_run(&crossover, work_limit)
+    cdef bint has_ended = pwlnet_race_crossover(self.race, &crossover, work_limit)
     pwlnet_attempt_free(&crossover)
     return has_ended
 
@@ -257,16 +381,5 @@ cdef bint try_to_help(Plan* self, Outcome outcome) noexcept nogil:
     """Answer a loop that has paused or stopped short of the optimum."""
     if outcome == HALTED:
         return pwlnet_verdict_has_halted(&self.verdict)
-    if pwlnet_settle_doubt(&self.verdict, self.flow):
-        return True
-    return outcome in (STRUGGLING, JAMMED) and try_rival(self, outcome)
-
-
-cdef bint try_rival(Plan* self, Outcome outcome) noexcept nogil:
-    """Under `auto`, the cold simplex gets a share of the work that a struggling interior point has had."""
-    cdef const pwlnet_progress* done = &self.monitor.progress
-    cdef double work = (ITERATION_WORK * done.iterations + CG_WORK * done.cg_steps) * self.presolve.model.arcs
-    cdef double lateness = (done.iterations - USUAL_ITERATIONS) / (EVEN_ITERATIONS - USUAL_ITERATIONS)
-    cdef double share = 1 if outcome == JAMMED else min(lateness, 1)
-    self.cold.pivot_limit = -1
-    return self.options.method == PWLNET_AUTO and try_cold(self, share * work)
+    self.race.is_struggling |= outcome != DOUBTFUL
+    return pwlnet_settle_doubt(&self.verdict, self.flow)

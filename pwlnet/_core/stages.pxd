@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t
 
 from pwlnet._core.public cimport pwlnet_network, pwlnet_result
-from pwlnet._core.structures cimport pwlnet_arena, pwlnet_model, pwlnet_monitor
+from pwlnet._core.structures cimport pwlnet_arena, pwlnet_job, pwlnet_model, pwlnet_monitor
 
 
 cdef extern from "presolve/presolve.h" nogil:
@@ -17,7 +17,28 @@ cdef extern from "presolve/presolve.h" nogil:
 
 cdef extern from "presolve/postsolve.h" nogil:
     void pwlnet_presolve_project(const pwlnet_presolve* presolve, const double* flow, double* model_flow)
-    double pwlnet_postsolve_objective(const pwlnet_presolve* presolve)
+    double pwlnet_cost_of(const pwlnet_network* network, const double* flow, int threads)
+
+cdef extern from "presolve/working_set.h" nogil:
+    bint pwlnet_suits_working_set(const pwlnet_network* network, pwlnet_arena* arena)
+
+cdef extern from "presolve/series_parallel.h" nogil:
+    ctypedef struct pwlnet_series_parallel:
+        pwlnet_network core
+        double constant
+
+    bint pwlnet_series_parallel_find(
+        pwlnet_series_parallel* folded, const pwlnet_model* model, double most_left, pwlnet_monitor* monitor,
+        pwlnet_arena* arena,
+    )
+    void pwlnet_series_parallel_fold(
+        pwlnet_series_parallel* folded, const pwlnet_network* network, double* flow, pwlnet_monitor* monitor,
+        pwlnet_arena* arena,
+    )
+    bint pwlnet_series_parallel_unfold(
+        const pwlnet_series_parallel* folded, const double* core_flow, const double* core_potential, double* flow,
+        double* potential,
+    )
 
 cdef extern from "presolve/penalties.h" nogil:
     const double* pwlnet_soften_penalties(const pwlnet_network* network, pwlnet_arena* arena)
@@ -28,6 +49,7 @@ cdef extern from "verdict/verdict.h" nogil:
         pwlnet_monitor* monitor
         pwlnet_arena* arena
         pwlnet_result* result
+        bint may_be_unbounded
 
     bint pwlnet_verdict_has_halted(const pwlnet_verdict* verdict)
     bint pwlnet_screen_supplies(pwlnet_verdict* verdict, const pwlnet_network* network)
@@ -40,7 +62,7 @@ cdef extern from "plan/accuracy.h" nogil:
 cdef extern from "plan/attempt.h" nogil:
     ctypedef struct pwlnet_attempt:
         int64_t pivot_limit
-        double start_limit, work
+        double work
 
     void pwlnet_attempt_init(
         pwlnet_attempt* attempt, pwlnet_verdict* verdict, const double* flow, const double* potential
@@ -48,5 +70,25 @@ cdef extern from "plan/attempt.h" nogil:
     bint pwlnet_attempt_run(pwlnet_attempt* attempt, double work_limit)
     void pwlnet_attempt_free(pwlnet_attempt* attempt)
 
-cdef extern from "plan/choice.h" nogil:
-    double pwlnet_simplex_budget(const pwlnet_model* model, pwlnet_arena* arena)
+cdef extern from "plan/sifting.h" nogil:
+    ctypedef struct pwlnet_sifting:
+        pwlnet_verdict verdict
+        pwlnet_attempt attempt
+
+    void pwlnet_sifting_init(pwlnet_sifting* sifting, const pwlnet_network* network, const pwlnet_verdict* verdict)
+    void pwlnet_sifting_start(pwlnet_sifting* sifting, const double* flow, const double* potential)
+
+cdef extern from "plan/sampling.h" nogil:
+    const double* pwlnet_guess_potentials(pwlnet_sifting* sifting)
+
+cdef extern from "plan/race.h" nogil:
+    ctypedef struct pwlnet_race:
+        pwlnet_attempt* rival
+        pwlnet_monitor* monitor
+        bint is_struggling
+
+    void pwlnet_race_enter(pwlnet_race* race, pwlnet_attempt* rival, const pwlnet_model* model)
+    bint pwlnet_race_lead(pwlnet_race* race)
+    bint pwlnet_race_start(pwlnet_race* race, pwlnet_job step, void* context)
+    bint pwlnet_race_iterate(pwlnet_race* race, pwlnet_job step, void* context)
+    bint pwlnet_race_crossover(pwlnet_race* race, pwlnet_attempt* crossover, double work_limit)

@@ -1,5 +1,5 @@
 """The shared structures of csrc/, whose headers document them."""
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from pwlnet._core.public cimport (
     pwlnet_error, pwlnet_network, pwlnet_options, pwlnet_progress,
@@ -73,6 +73,7 @@ cdef extern from "base/heap.h" nogil:
 
 cdef extern from "base/scramble.h" nogil:
     int32_t pwlnet_scrambled(int32_t k, int32_t count)
+    double pwlnet_uniform(uint64_t key)
 
 cdef extern from "graph/union_find.h" nogil:
     bint pwlnet_unite(int32_t* link, int32_t a, int32_t b)
@@ -103,6 +104,7 @@ cdef extern from "base/monitor.h" nogil:
     void pwlnet_monitor_start(pwlnet_monitor* monitor, const pwlnet_options* options)
     double pwlnet_monitor_seconds(const pwlnet_monitor* monitor)
     bint pwlnet_monitor_is_crowded(const pwlnet_monitor* monitor)
+    int pwlnet_monitor_threads(const pwlnet_monitor* monitor, int32_t arcs)
     bint pwlnet_monitor_poll(pwlnet_monitor* monitor)
     bint pwlnet_monitor_iteration(pwlnet_monitor* monitor)
 

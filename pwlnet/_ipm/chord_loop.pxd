@@ -17,11 +17,12 @@ cdef struct Run:
     Convergence convergence  # of the gap and the priced imbalance together
     Handover handover
 
-# The caller checks arena.failed; follow_chords checks the monitor.
+# The caller checks arena.failed; review_chords checks the monitor.
 cdef void start_chords(
     Run* run, const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads
 ) noexcept nogil
-# Returns CONVERGED once the simplex should try to finish, within handover.budget, and
-# otherwise what stopped or paused it. Unless the monitor halted it, it gives the flow and potentials reached.
-# Called again it goes on, after a hand-over to a stricter standard.
-cdef Outcome follow_chords(Run* run, double* flow, double* potential) noexcept nogil
+cdef void iterate_chords(Run* run) noexcept nogil
+# Reports an iteration, or else only asks whether there may be another. Returns CONVERGED once the simplex should try to
+# finish, within handover.budget; iterations after that go on to a stricter standard. Unless the outcome is GOING_ON or
+# the monitor has halted, it gives the flow and potentials reached.
+cdef Outcome review_chords(Run* run, bint has_iterated, double* flow, double* potential) noexcept nogil

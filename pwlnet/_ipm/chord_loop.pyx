@@ -124,7 +124,7 @@ cdef void advance(Run* run) noexcept nogil:
     pwlnet_chords_advance(chords)
 
 
-cdef void iterate(Run* run) noexcept nogil:
+cdef void iterate_chords(Run* run) noexcept nogil:
     cdef Py_ssize_t v
     find_direction(run)
     if pwlnet_monitor_poll(run.monitor):
@@ -157,20 +157,22 @@ cdef void start_chords(
     run.convergence = new_convergence(MOST_ITERATIONS, DIVERGENCE, monitor)  # after the start, which may have no gap
 
 
-cdef Outcome follow_chords(Run* run, double* flow, double* potential) noexcept nogil:
+cdef Outcome review_chords(Run* run, bint has_iterated, double* flow, double* potential) noexcept nogil:
     cdef pwlnet_monitor* monitor = run.monitor
-    if monitor.halt != PWLNET_RUNNING:
+    cdef Outcome outcome
+    if monitor.halt != PWLNET_RUNNING or (has_iterated and pwlnet_monitor_iteration(monitor)):
         return HALTED
-    cdef Outcome outcome = reason_to_stop(monitor, &run.convergence) if run.chords.units.balanced else STALLED
-    while outcome == GOING_ON:
-        iterate(run)
-        if monitor.halt != PWLNET_RUNNING or pwlnet_monitor_iteration(monitor):
-            return HALTED
-        if pwlnet_monitor_is_crowded(monitor):
-            run.chords.threads = 1
-            run.system.preconditioner.settings.threads = 1
-        outcome = CONVERGED if is_settled(run) else reason_to_stop(monitor, &run.convergence)
-        if outcome == GOING_ON:
-            outcome = reason_to_pause(monitor, &run.convergence, RUNAWAY)
-    pwlnet_chords_export(&run.chords, flow, potential)
+    if pwlnet_monitor_is_crowded(monitor):
+        run.chords.threads = 1
+        run.system.preconditioner.settings.threads = 1
+    if not run.chords.units.balanced:
+        outcome = STALLED
+    elif has_iterated and is_settled(run):
+        outcome = CONVERGED
+    else:
+        outcome = reason_to_stop(monitor, &run.convergence)
+    if outcome == GOING_ON and has_iterated:
+        outcome = reason_to_pause(monitor, &run.convergence, RUNAWAY)
+    if outcome != GOING_ON:
+        pwlnet_chords_export(&run.chords, flow, potential)
     return outcome

@@ -6,6 +6,10 @@ from pwlnet._core.structures cimport pwlnet_model
 # There is no try above the first of these errors; below the second, iterating is no more use.
 cdef double SETTLED_ERROR = 2e-3
 cdef double LEAST_ERROR = 1e-11
+# Arcs in a degenerate corner stay undecided and do no harm, so a try is due at this error anyway, or after a failed
+# one at this share of its error.
+cdef double DUE_ERROR = 5e-5
+cdef double DUE_ERROR_FALL = 1e-2
 # The undecided arcs allowed are a multiple, larger where cuts are narrow, of this power of those on a slope.
 # They grow so slowly because the simplex pays for each wrong arc in proportion to the network's size.
 cdef double NARROW_ALLOWANCE = 240
@@ -27,7 +31,7 @@ cdef double crossover_budget(const pwlnet_model* model) noexcept nogil:
 
 
 cdef Handover new_handover(const pwlnet_model* model) noexcept nogil:
-    return Handover(crossover_budget(model) / 2, 1, INFINITY)
+    return Handover(crossover_budget(model) / 2, 1, INFINITY, DUE_ERROR)
 
 
 cdef bint is_due(Handover* self, double error, double undecided, double sloped, bint narrow) noexcept nogil:
@@ -40,8 +44,9 @@ cdef bint is_due(Handover* self, double error, double undecided, double sloped, 
     if error > SETTLED_ERROR:
         return False
     self.allowance_scale *= RELAXATION if slow else 1
-    if undecided > self.allowance_scale * allowed:
+    if undecided > self.allowance_scale * allowed and error > self.due_error:
         return False
+    self.due_error = error * DUE_ERROR_FALL
     self.budget = 2 * self.budget
     self.allowance_scale = TIGHTENING * undecided / allowed
     return True

@@ -15,11 +15,11 @@ cdef struct Run:
 
 # Sets up the method that monitor.options names: the paper's for PWLNET_PAPER, else the tuned one.
 # From here on flow [arcs] and potential [nodes] hold the best iterate: finite, and in the model's units.
-# The caller checks arena.failed; follow_intervals checks the monitor.
+# The caller checks arena.failed; review_intervals checks the monitor.
 cdef void start_intervals(
     Run* run, const pwlnet_model* model, pwlnet_monitor* monitor, pwlnet_arena* arena, int threads,
     double* flow, double* potential,
 ) noexcept nogil
-# Returns CONVERGED after each iteration that meets tol, and otherwise what stopped or paused it.
-# Called again, it goes on.
-cdef Outcome follow_intervals(Run* run, double* flow, double* potential) noexcept nogil
+cdef void iterate_intervals(Run* run) noexcept nogil
+# Reports an iteration, or else only asks whether there may be another. Returns CONVERGED after each that meets tol.
+cdef Outcome review_intervals(Run* run, bint has_iterated, double* flow, double* potential) noexcept nogil

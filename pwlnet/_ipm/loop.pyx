@@ -104,7 +104,7 @@ cdef void choose_steps(Run* run) noexcept nogil:
         point.dual_step = point.primal_step
 
 
-cdef void iterate(Run* run) noexcept nogil:
+cdef void iterate_intervals(Run* run) noexcept nogil:
     cdef pwlnet_iterate* point = &run.point
     cdef double mean = point.totals.complementarity / point.pairs
     cdef double absolute = max(
@@ -148,25 +148,20 @@ cdef void start_intervals(
     assess(run)
 
 
-cdef Outcome follow_intervals(Run* run, double* flow, double* potential) noexcept nogil:
+cdef Outcome review_intervals(Run* run, bint has_iterated, double* flow, double* potential) noexcept nogil:
     cdef pwlnet_monitor* monitor = run.monitor
     if monitor.halt != PWLNET_RUNNING:
         return HALTED
-    cdef Outcome outcome = reason_to_stop(monitor, &run.convergence) if run.point.units.balanced else STALLED
-    while outcome == GOING_ON:
-        iterate(run)
-        if monitor.halt != PWLNET_RUNNING:
-            return HALTED
-        if assess(run) or run.convergence.error <= monitor.options.tol:
-            pwlnet_iterate_export(&run.point, flow, potential)
-        if pwlnet_monitor_is_crowded(monitor):
-            run.point.threads = 1
-            run.newton.system.preconditioner.settings.threads = 1
-        if pwlnet_monitor_iteration(monitor):
-            return HALTED
-        if run.convergence.error <= monitor.options.tol:
-            return CONVERGED
-        outcome = reason_to_stop(monitor, &run.convergence)
-        if outcome == GOING_ON:
-            outcome = reason_to_pause(monitor, &run.convergence, RUNAWAY)
-    return outcome
+    if not has_iterated:
+        return reason_to_stop(monitor, &run.convergence) if run.point.units.balanced else STALLED
+    if assess(run) or run.convergence.error <= monitor.options.tol:
+        pwlnet_iterate_export(&run.point, flow, potential)
+    if pwlnet_monitor_is_crowded(monitor):
+        run.point.threads = 1
+        run.newton.system.preconditioner.settings.threads = 1
+    if pwlnet_monitor_iteration(monitor):
+        return HALTED
+    if run.convergence.error <= monitor.options.tol:
+        return CONVERGED
+    cdef Outcome outcome = reason_to_stop(monitor, &run.convergence)
+    return reason_to_pause(monitor, &run.convergence, RUNAWAY) if outcome == GOING_ON else outcome

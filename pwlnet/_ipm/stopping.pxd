@@ -24,7 +24,6 @@ cdef enum Outcome:  # of an iteration; a loop returns at any but the first
     CONVERGED  # to tol, or near enough for crossover
     DOUBTFUL  # there may be no optimum
     STRUGGLING  # that too, and the simplex may be the quicker
-    JAMMED  # that too, and most likely it is
     STALLED  # the error has long stopped falling, or has grown hugely
     EXHAUSTED  # the loop's own allowance of iterations is used up
     HALTED  # the monitor says why: one of the caller's limits, or no memory
@@ -103,7 +102,7 @@ cdef inline Outcome reason_to_pause(
     if convergence.iterations == convergence.next_pause:
         convergence.next_pause += TURN
         if not is_converging or convergence.iterations >= MANY_ITERATIONS:
-            return JAMMED if is_jammed else STRUGGLING
+            return STRUGGLING
     if convergence.error > runaway * convergence.least and not convergence.has_doubted:
         convergence.has_doubted = True
         return DOUBTFUL

@@ -23,6 +23,7 @@ cdef struct Preconditioner:
     double least_weight  # of an arc that the forest may take
     double* diagonal  # [nodes] of Q
     double* tie  # [nodes] the part of it from arcs outside the forest
+    double* thinned  # [arcs] the weights that Cholesky sees of a dense graph, mostly 0; or NULL
     Forest forest
     Tree tree
     pwlnet_cholesky cholesky

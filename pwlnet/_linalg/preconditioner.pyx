@@ -7,7 +7,9 @@ from libc.string cimport memset
 from pwlnet._core.public cimport (
     PWLNET_ADAPTIVE, PWLNET_CHOLESKY, PWLNET_DIAGONAL, PWLNET_TREE, PWLNET_TREE_DIAGONAL,
 )
-from pwlnet._core.structures cimport PWLNET_OUT_OF_MEMORY, pwlnet_arena, pwlnet_is_well_connected, pwlnet_parallel_run
+from pwlnet._core.structures cimport (
+    PWLNET_OUT_OF_MEMORY, pwlnet_arena, pwlnet_is_well_connected, pwlnet_parallel_run, pwlnet_uniform,
+)
 from pwlnet._core.views cimport doubles, indices, take_doubles
 from pwlnet._linalg.factors cimport pwlnet_cholesky_factor, pwlnet_cholesky_init, pwlnet_cholesky_solve
 from pwlnet._linalg.forest cimport Arc, choose_forest, init_forest, weight_reached_by
@@ -17,6 +19,7 @@ from pwlnet._linalg.tree cimport factor_tree, init_tree, order_tree, solve_tree
 cdef enum:  # CG steps in one solve after which the next preconditioner is the cheaper
     DIAGONAL_PATIENCE = 6
     TREE_PATIENCE = 16
+    DENSE_PATIENCE = 40
     WELL_CONNECTED_PATIENCE = 300
 cdef enum:
     THREADED_ARCS = 10000  # fewer are not worth waking a thread for
@@ -24,6 +27,9 @@ cdef double REGULARISATION = 1e-19  # of each node's weight
 # For each node: the arcs that "tree+diagonal" looks at, and those that it keeps although they close a cycle.
 cdef double HEAVY_ARCS = 1.25
 cdef double EXTRA_ARCS = 0.01
+# For each node: the arcs of a dense graph, and the most that Cholesky draws of them.
+cdef double DENSE = 10
+cdef double DRAWS = 4
 
 cdef struct Update:
     Preconditioner* preconditioner
@@ -32,6 +38,10 @@ cdef struct Update:
 
 cdef inline int32_t extra_arcs(const Preconditioner* self, const Graph* graph) noexcept nogil:
     return 0 if self.settings.paper else <int32_t>(EXTRA_ARCS * graph.nodes)
+
+
+cdef inline bint is_dense(const Graph* graph) noexcept nogil:
+    return graph.arcs > DENSE * graph.nodes
 
 
 cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil:
@@ -100,14 +110,38 @@ cdef void factor_forest(Preconditioner* self, const Graph* graph) noexcept nogil
     factor_tree(&self.tree, graph, &self.forest, doubles(self.tie, graph.nodes), self.settings.monitor)
 
 
+cdef void thin_out(Preconditioner* self, const Graph* graph) noexcept nogil:
+    """Keep a spanning forest, and draw each other arc by its share of the weight at its ends, right on average."""
+    cdef int32_t[::1] tail = indices(graph.tail, graph.arcs)
+    cdef int32_t[::1] head = indices(graph.head, graph.arcs)
+    cdef double[::1] weight = doubles(graph.weight, graph.arcs)
+    cdef double[::1] thinned = doubles(self.thinned, graph.arcs)
+    cdef double[::1] rate = doubles(self.tie, graph.nodes)
+    cdef double chance
+    cdef Py_ssize_t j, k, v
+    for v in range(graph.nodes):
+        rate[v] = DRAWS / self.diagonal[v] if self.diagonal[v] > 0 else 0
+    for j in range(graph.arcs):
+        chance = min(weight[j] * (rate[tail[j]] + rate[head[j]]), 1)
+        thinned[j] = weight[j] / chance if pwlnet_uniform(self.settings.seed + j) < chance else 0
+    choose_forest(&self.forest, graph, least_weight=0, extra=0, lists_others=False)
+    for k in range(self.forest.chosen):
+        j = self.forest.arc[k].index
+        thinned[j] = weight[j]
+
+
 cdef void factor_cholesky(Preconditioner* self, const Graph* graph) noexcept nogil:
     cdef Settings* settings = &self.settings
     if not self.cholesky.part:
         pwlnet_cholesky_init(&self.cholesky, graph.nodes, graph.arcs, graph.tail, graph.head, settings.seed, self.arena)
+        self.thinned = take_doubles(self.arena, graph.arcs) if is_dense(graph) else NULL
     if self.arena.failed:
         settings.monitor.halt = PWLNET_OUT_OF_MEMORY
-    else:
-        pwlnet_cholesky_factor(&self.cholesky, graph.weight, graph.regularisation, settings.threads, settings.monitor)
+        return
+    if self.thinned:
+        thin_out(self, graph)
+    cdef const double* weight = self.thinned if self.thinned else graph.weight
+    pwlnet_cholesky_factor(&self.cholesky, weight, graph.regularisation, settings.threads, settings.monitor)
 
 
 cdef void update(Preconditioner* self, const Graph* graph) noexcept nogil:
@@ -138,9 +172,11 @@ cdef int patience(const Preconditioner* self, const Graph* graph) noexcept nogil
         return INT_MAX
     if self.kind == PWLNET_DIAGONAL:
         return <int>(sqrt(graph.nodes) / 4) + 1 if self.settings.paper else DIAGONAL_PATIENCE
-    if self.kind == PWLNET_TREE_DIAGONAL:
-        return WELL_CONNECTED_PATIENCE if self.well_connected else TREE_PATIENCE
-    return INT_MAX
+    if self.kind != PWLNET_TREE_DIAGONAL:
+        return INT_MAX
+    if not self.well_connected:
+        return TREE_PATIENCE
+    return DENSE_PATIENCE if is_dense(graph) else WELL_CONNECTED_PATIENCE
 
 
 cdef void escalate(Preconditioner* self, const Graph* graph) noexcept nogil:

@@ -95,7 +95,7 @@ def test_scattered_units_take_one_path_each(pieces):
     assert (solution.method, solution.pivots) == ("simplex", 100)
     assert solution.objective == pytest.approx(pwlnet.solve(network, "ipm").objective, rel=1e-12)
     assert_integer_vertex(solution)
-    assert pwlnet.solve(network, max_iterations=50).status == "iteration_limit"
+    assert pwlnet.solve(network, "simplex", max_iterations=50).status == "iteration_limit"
 
 
 def test_units_far_from_their_sinks_are_left_to_the_pivots():

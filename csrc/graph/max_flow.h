@@ -44,6 +44,17 @@ static inline void pwlnet_max_flow_set_arc(pwlnet_max_flow *solver, int32_t arc,
     solver->open[arc] = (uint8_t)((change.amount < change.most) | (change.amount > change.least) << 1);
 }
 
+/* The flow after a change. An arc that was filled or emptied lands exactly on its bound. */
+static inline double pwlnet_changed_flow(pwlnet_change change, double flow, double lower, double upper)
+{
+    double moved = flow + change.amount;
+    if (change.amount == 0)
+        return flow;
+    if (change.amount == change.most || moved > upper)
+        return upper;
+    return change.amount == change.least || moved < lower ? lower : moved;
+}
+
 /* Whether excess of this side can leave a node by one of its arcs, signed as in pwlnet_neighbour. */
 static inline int pwlnet_max_flow_is_open(const pwlnet_max_flow *solver, int32_t signed_arc, int side)
 {

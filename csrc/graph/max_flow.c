@@ -1,4 +1,4 @@
-#include "verdict/max_flow.h"
+#include "graph/max_flow.h"
 
 #include <math.h>
 

@@ -1,0 +1,135 @@
+#include "plan/forecast.h"
+
+#include "base/scramble.h"
+#include "graph/connectivity.h"
+#include "simplex/ties.h"
+
+/* The interior point's work, from a regression of its times on these counts. It holds to about a third. */
+static const double START_ARC = 60;
+static const double START_INTERVAL = 12;
+static const double SWEEP_ARC = 24;
+static const double SWEEP_NODE = 75;
+static const double CG_ARC = 1.3;
+static const double CG_NODE = 10;
+static const double CHOLESKY_ARC = 95;
+static const double CHOLESKY_CG_ARC = 4;
+static const double CHOLESKY_ARCS = 10; /* at most, for each node */
+static const double ITERATION_OVERHEAD = 2000;
+static const double USUAL_CG_STEPS = 5;
+static const double USUAL_ITERATIONS = 18; /* with the start and crossover */
+static const double LATE_SHARE = 0.5;      /* of the work done, the least that is thought to be left */
+/* Where every cut is wide, pivots come to shift about this share of the potentials. */
+static const double SHIFTED_SHARE = 0.4;
+enum { SAMPLES = 256 };
+
+static double work_of_iteration(const pwlnet_forecast *forecast, int preconditioner, double cg_steps)
+{
+    double work =
+        (SWEEP_ARC + CG_ARC * cg_steps) * forecast->arcs + (SWEEP_NODE + CG_NODE * cg_steps) * forecast->nodes;
+    if (preconditioner == PWLNET_CHOLESKY)
+        work += (CHOLESKY_ARC + CHOLESKY_CG_ARC * cg_steps) * fmin(forecast->arcs, CHOLESKY_ARCS * forecast->nodes);
+    return ITERATION_OVERHEAD + work;
+}
+
+/* Every other node and each arc that earns; but none if no flow at all is optimal, which an interior point never
+ * reaches. */
+static double guess_faults(const pwlnet_model *model)
+{
+    int is_idle = 1;
+    double earning = 0;
+    for (int32_t v = 0; v < model->nodes && is_idle; v++)
+        is_idle = model->supply[v] == 0;
+    for (int32_t k = 0; k < model->arcs && (is_idle || k < SAMPLES); k++) {
+        double low, high;
+        pwlnet_curve_flows_at(&model->curve[pwlnet_scrambled(k, model->arcs)], 0, &low, &high);
+        is_idle &= low <= 0 && high >= 0;
+        earning += k < SAMPLES && (low > 0 || high < 0);
+    }
+    return is_idle ? 0 : model->nodes / 2.0 + earning * fmax(model->arcs, SAMPLES) / SAMPLES;
+}
+
+/* Maximum flows spare a mostly tied network its pivots, and the working set has few arcs to cross a cut. */
+static int has_dear_pivots(const pwlnet_attempt *rival, const pwlnet_model *model)
+{
+    if (rival->working_set || SHIFTED_SHARE * model->nodes < PWLNET_PIVOT_WORK || pwlnet_is_mostly_tied(model))
+        return 0;
+    pwlnet_arena scratch = pwlnet_arena_like(rival->verdict->arena);
+    int32_t *level = PWLNET_TAKE(&scratch, int32_t, model->nodes);
+    int is_dear = level && pwlnet_is_well_connected(model->nodes, model->arcs, model->tail, model->head, level);
+    pwlnet_arena_release(rival->verdict->arena, &scratch);
+    return is_dear;
+}
+
+void pwlnet_forecast_init(pwlnet_forecast *forecast, const pwlnet_attempt *rival, const pwlnet_model *model)
+{
+    const pwlnet_presolve *presolve = rival->verdict->presolve;
+    const pwlnet_network *network = presolve->network;
+    forecast->nodes = network->nodes;
+    forecast->arcs = model ? model->arcs : network->arcs;
+    forecast->intervals = (double)(model ? model->intervals : network->offsets[network->arcs]);
+    forecast->iteration_work = work_of_iteration(forecast, PWLNET_TREE_DIAGONAL, USUAL_CG_STEPS);
+    forecast->last_work = forecast->iteration_work;
+    forecast->first_faults = guess_faults(&presolve->model);
+    forecast->least_pivot_work = has_dear_pivots(rival, model) ? SHIFTED_SHARE * forecast->nodes : PWLNET_PIVOT_WORK;
+}
+
+double pwlnet_interior_start_work(const pwlnet_forecast *forecast)
+{
+    return START_ARC * forecast->arcs + START_INTERVAL * forecast->intervals;
+}
+
+void pwlnet_forecast_iteration(pwlnet_forecast *forecast, int preconditioner, double cg_steps)
+{
+    double work = work_of_iteration(forecast, preconditioner, cg_steps);
+    forecast->iteration_work = fmin(work, forecast->last_work); /* a change of preconditioner makes one dear */
+    forecast->last_work = work;
+    forecast->done += work;
+    forecast->iterations++;
+}
+
+double pwlnet_interior_work_left(const pwlnet_forecast *forecast)
+{
+    return fmax((USUAL_ITERATIONS - forecast->iterations) * forecast->iteration_work, LATE_SHARE * forecast->done);
+}
+
+/* Of the waiting arcs that would save, about as many come to rest with a flow as have done so in the set. */
+static double count_waiting_faults(const pwlnet_simplex *simplex)
+{
+    const pwlnet_network *network = simplex->working_set->network;
+    double eligible = 0;
+    double resting = 0;
+    for (int32_t k = 0; k < SAMPLES; k++) {
+        int32_t j = pwlnet_drawn(k, network->arcs);
+        int32_t arc = pwlnet_drawn(k, simplex->arcs);
+        double tension =
+            simplex->potential[simplex->place[network->head[j]]] - simplex->potential[simplex->place[network->tail[j]]];
+        eligible += tension - network->slopes[network->offsets[j]] > simplex->tolerance;
+        resting += isfinite(simplex->price[arc].left);
+    }
+    return eligible / SAMPLES * resting / SAMPLES * network->arcs;
+}
+
+/* Arcs that would save and artificial arcs with flow, by a sample. */
+static double count_faults(const pwlnet_simplex *simplex)
+{
+    double faults = 0;
+    if (!simplex->arcs)
+        return 0;
+    for (int32_t k = 0; k < SAMPLES; k++) {
+        const pwlnet_tree_arc *tree_arc = &simplex->tree_arc[pwlnet_drawn(k, simplex->nodes + 1)];
+        if (pwlnet_saving_of(&simplex->price[pwlnet_drawn(k, simplex->arcs)], simplex->potential) > simplex->tolerance)
+            faults += simplex->arcs;
+        if (tree_arc->arc < 0 && tree_arc->residual[PWLNET_UP] > 0 && tree_arc->residual[PWLNET_DOWN] > 0)
+            faults += simplex->nodes;
+    }
+    return faults / SAMPLES + (simplex->working_set ? count_waiting_faults(simplex) : 0);
+}
+
+/* Each fault takes a pivot for each interval of an arc. */
+double pwlnet_simplex_work_left(const pwlnet_forecast *forecast, const pwlnet_attempt *rival)
+{
+    double faults = rival->phase == PWLNET_UNSTARTED ? forecast->first_faults : count_faults(&rival->simplex);
+    double pivots = 1 + faults * forecast->intervals / forecast->arcs;
+    double pivot_work = (rival->work - rival->first_tree_work) / (double)(rival->pivots + 1);
+    return pwlnet_attempt_start_work(rival) + pivots * fmax(pivot_work, forecast->least_pivot_work);
+}

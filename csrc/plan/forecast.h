@@ -1,0 +1,28 @@
+/* How much work each side of a race does and has left, in the simplex's unit. Only speed depends on these. */
+#ifndef PWLNET_FORECAST_H
+#define PWLNET_FORECAST_H
+
+#include "plan/attempt.h"
+
+typedef struct {
+    /* The interior point: */
+    double nodes, arcs, intervals;
+    double done, last_work; /* in all, and in its last iteration, as on one thread */
+    double iteration_work;  /* that the next should take at least */
+    int iterations;
+    /* The simplex: */
+    double first_faults;     /* a guess, for before it has a tree */
+    double least_pivot_work; /* that the shape of the network promises */
+} pwlnet_forecast;
+
+/* As pwlnet_race_enter. */
+void pwlnet_forecast_init(pwlnet_forecast *forecast, const pwlnet_attempt *rival, const pwlnet_model *model);
+
+double pwlnet_interior_start_work(const pwlnet_forecast *forecast);
+/* Counts an iteration with this pwlnet_preconditioner. */
+void pwlnet_forecast_iteration(pwlnet_forecast *forecast, int preconditioner, double cg_steps);
+double pwlnet_interior_work_left(const pwlnet_forecast *forecast);
+/* Positive, and on the low side: pivots tend to grow dearer, and to make more arcs eligible. */
+double pwlnet_simplex_work_left(const pwlnet_forecast *forecast, const pwlnet_attempt *rival);
+
+#endif

@@ -1,0 +1,143 @@
+#include "presolve/working_set.h"
+
+#include <string.h>
+
+#include "base/heap.h"
+#include "base/scramble.h"
+#include "presolve/presolve.h"
+
+enum {
+    LEAST_ARCS = 2000,             /* fewer are priced in no time */
+    FIRST_ARCS = PWLNET_SHORTLIST, /* admitted at each end of each node, ... */
+    FURTHER_ARCS = 2               /* ... and by each later pass */
+};
+static const double DENSE = 12;        /* waiting arcs for each node */
+static const double SAMPLE_FACTOR = 6; /* times the square root of the arcs, so that parallel ones meet in the sample */
+
+static inline int can_wait(const pwlnet_network *network, int32_t j)
+{
+    return (network->lower[j] == 0) & (network->ends[network->offsets[j]] > 0) & (network->tail[j] != network->head[j]);
+}
+
+/* In groups of g parallel arcs, a sample of s from m holds s^2 (g - 1) / 2m pairs. */
+int pwlnet_suits_working_set(const pwlnet_network *network, pwlnet_arena *arena)
+{
+    double arcs = network->arcs;
+    if (arcs < LEAST_ARCS || arcs < DENSE * network->nodes)
+        return 0;
+    int32_t size = (int32_t)(SAMPLE_FACTOR * sqrt(arcs));
+    int32_t slots = 2 * size;
+    int32_t waiting = 0;
+    double pairs = 0;
+    pwlnet_arena scratch = pwlnet_arena_like(arena);
+    int32_t *table = PWLNET_ZEROS(&scratch, int32_t, slots); /* 1 + an arc, hashed by its ends */
+    for (int32_t k = 0; k < size && table; k++) {
+        int32_t j = pwlnet_drawn(k, network->arcs);
+        int32_t tail = network->tail[j];
+        int32_t head = network->head[j];
+        int32_t slot = (int32_t)(pwlnet_hashed((uint64_t)tail << 32 | (uint64_t)head) % (uint64_t)slots);
+        for (; table[slot]; slot = (slot + 1) % slots) {
+            int32_t other = table[slot] - 1;
+            pairs += other != j && network->tail[other] == tail && network->head[other] == head;
+        }
+        table[slot] = 1 + j;
+        waiting += can_wait(network, j);
+        if (pairs > arcs) /* the answer is plain, and the probes grow long */
+            break;
+    }
+    pwlnet_arena_release(arena, &scratch);
+    double group = 1 + 2 * arcs * pairs / size / size;
+    return 2 * waiting > size && arcs * waiting / size / group >= DENSE * network->nodes;
+}
+
+static void mark_waiting(void *context, int part, int32_t first_word, int32_t stop_word)
+{
+    pwlnet_working_set *set = context;
+    const pwlnet_network network = *set->network;
+    (void)part;
+    for (int32_t word = first_word; word < stop_word; word++) {
+        int32_t first = 64 * word;
+        int32_t count = network.arcs - first < 64 ? network.arcs - first : 64;
+        uint64_t bits = 0;
+        for (int32_t k = 0; k < count; k++)
+            bits |= (uint64_t)can_wait(&network, first + k) << k;
+        set->waiting[word] = bits;
+    }
+}
+
+static void mark_part(void *context, int part)
+{
+    const pwlnet_working_set *set = context;
+    int64_t words = (set->network->arcs + 63) / 64;
+    mark_waiting(context, part, (int32_t)(words * part / PWLNET_RANGES), (int32_t)(words * (part + 1) / PWLNET_RANGES));
+}
+
+void pwlnet_working_set_init(pwlnet_working_set *set, const pwlnet_network *network, pwlnet_monitor *monitor,
+                             pwlnet_arena *arena)
+{
+    set->network = network;
+    set->waiting = PWLNET_TAKE(arena, uint64_t, (network->arcs + 63) / 64);
+    pwlnet_shortlists_init(&set->lists, network, set->waiting, arena);
+    if (arena->failed)
+        return;
+    pwlnet_parallel_run(pwlnet_monitor_threads(monitor, network->arcs), PWLNET_RANGES, mark_part, set);
+    pwlnet_presolve_without(&set->presolve, network, set->waiting, monitor, arena);
+}
+
+static void admit(pwlnet_working_set *set, int32_t j)
+{
+    uint64_t bit = (uint64_t)1 << j % 64;
+    if (set->waiting[j / 64] & bit) {
+        set->waiting[j / 64] ^= bit;
+        pwlnet_presolve_add(&set->presolve, j);
+    }
+}
+
+/* Nodes take turns in a scrambled order, so that the caller's order does not matter. */
+static void admit_shortlists(pwlnet_working_set *set, int first_rank)
+{
+    int32_t ends = 2 * set->network->nodes;
+    for (int rank = first_rank; rank < set->lists.length; rank++) {
+        for (int32_t k = 0; k < ends; k++) {
+            int32_t j = set->lists.part[0].list[pwlnet_scrambled(k, ends)].arc[rank];
+            if (j >= 0)
+                admit(set, j);
+        }
+    }
+}
+
+/* As in Vogel's rule, the nodes that would lose most by their second choice come first. */
+static void admit_first_choices(pwlnet_working_set *set, pwlnet_arena *scratch)
+{
+    int32_t ends = 2 * set->network->nodes;
+    pwlnet_heap heap = {PWLNET_TAKE(scratch, pwlnet_heap_entry, ends), 0};
+    for (int32_t k = 0; k < ends && heap.entry; k++) {
+        const pwlnet_shortlist *list = &set->lists.part[0].list[pwlnet_scrambled(k, ends)];
+        if (list->arc[0] >= 0)
+            heap.entry[heap.size++] = (pwlnet_heap_entry){list->saving[1] - list->saving[0], list->arc[0]};
+    }
+    pwlnet_heap_build(&heap);
+    while (heap.size)
+        admit(set, pwlnet_heap_pop(&heap).item);
+}
+
+void pwlnet_working_set_admit_cheapest(pwlnet_working_set *set, const double *potential, int threads,
+                                       pwlnet_arena *arena)
+{
+    pwlnet_shortlists_fill(&set->lists, potential, NULL, FIRST_ARCS, threads);
+    admit_first_choices(set, arena);
+    admit_shortlists(set, 1);
+}
+
+void pwlnet_working_set_admit_savings(pwlnet_working_set *set, const pwlnet_exact_potentials *potentials, int threads)
+{
+    pwlnet_shortlists_fill(&set->lists, potentials->high, potentials, FURTHER_ARCS, threads);
+    admit_shortlists(set, 0);
+}
+
+void pwlnet_working_set_admit_used(pwlnet_working_set *set, const double *flow)
+{
+    for (int32_t j = 0; j < set->network->arcs; j++)
+        if (flow[j] != 0)
+            admit(set, j);
+}
