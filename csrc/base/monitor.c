@@ -66,6 +66,14 @@ void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options
     row->dual_step = NAN;
 }
 
+void pwlnet_monitor_silence(pwlnet_silent_monitor *silent, const pwlnet_monitor *monitor)
+{
+    *silent = (pwlnet_silent_monitor){*monitor, *monitor->options};
+    silent->monitor.options = &silent->options;
+    silent->options.callback = NULL;
+    silent->options.threads = 1;
+}
+
 double pwlnet_monitor_seconds(const pwlnet_monitor *monitor)
 {
     return now() - monitor->started;

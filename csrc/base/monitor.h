@@ -19,6 +19,13 @@ typedef struct {
     double started, last_call, busy_before;
 } pwlnet_monitor;
 
+/* A copy for work on another thread, which keeps the time limit, never calls back, and starts no threads. */
+typedef struct {
+    pwlnet_monitor monitor;
+    pwlnet_options options;
+} pwlnet_silent_monitor;
+
+void pwlnet_monitor_silence(pwlnet_silent_monitor *silent, const pwlnet_monitor *monitor);
 void pwlnet_monitor_start(pwlnet_monitor *monitor, const pwlnet_options *options);
 double pwlnet_monitor_seconds(const pwlnet_monitor *monitor);
 

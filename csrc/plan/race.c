@@ -13,8 +13,7 @@ typedef struct {
     pwlnet_race *race;
     pwlnet_job step;
     void *context;
-    pwlnet_options options; /* and ... */
-    pwlnet_monitor monitor; /* ... of the rival, while it has a thread of its own */
+    pwlnet_silent_monitor silent; /* the rival's, while it has a thread of its own */
     volatile int is_won, is_halted, is_turn_over;
 } round_state;
 
@@ -64,7 +63,7 @@ static void run_side(void *context, int side)
     round_state *round = context;
     pwlnet_monitor *monitor = round->race->monitor;
     if (side == 1) {
-        round->is_won = take_turn(round->race, &round->monitor);
+        round->is_won = take_turn(round->race, &round->silent.monitor);
         round->is_turn_over = 1;
         return;
     }
@@ -78,19 +77,15 @@ static void run_side(void *context, int side)
 static void run_side_by_side(round_state *round, int threads)
 {
     pwlnet_monitor *monitor = round->race->monitor;
-    round->options = *monitor->options;
-    round->options.callback = NULL;
-    round->options.threads = 1;
-    round->monitor = *monitor;
-    round->monitor.options = &round->options;
-    round->monitor.is_cancelled = &round->is_halted;
+    pwlnet_monitor_silence(&round->silent, monitor);
+    round->silent.monitor.is_cancelled = &round->is_halted;
     pwlnet_progress before = monitor->progress;
     monitor->is_cancelled = &round->is_won;
     pwlnet_parallel_pair(threads, run_side, round);
     monitor->is_cancelled = NULL;
     if (monitor->halt == PWLNET_CANCELLED)
         monitor->halt = PWLNET_RUNNING;
-    if (monitor->halt == PWLNET_RUNNING && round->monitor.halt == PWLNET_TIME_LIMIT)
+    if (monitor->halt == PWLNET_RUNNING && round->silent.monitor.halt == PWLNET_TIME_LIMIT)
         monitor->halt = PWLNET_TIME_LIMIT;
     if (round->is_won)
         monitor->progress = before;

@@ -124,19 +124,12 @@ void pwlnet_simplex_make_exact(pwlnet_simplex *simplex)
     simplex->exact = (pwlnet_exact_potentials){simplex->potential, simplex->potential_low, isinf(least) ? 0 : least};
 }
 
-/* Only differences matter, so the smaller side moves. Walking from both ends hides half the latency. */
-void pwlnet_simplex_shift_potentials(pwlnet_simplex *simplex, int32_t top, double change)
+/* Walking from both ends hides half the latency. */
+static inline void shift_run(pwlnet_simplex *simplex, int32_t front, int32_t back, int32_t count, double change)
 {
     const int32_t *thread = simplex->tree.thread;
     const int32_t *reverse_thread = simplex->tree.reverse_thread;
     double *potential = simplex->potential;
-    if (change == 0)
-        return;
-    pwlnet_side side = pwlnet_simplex_smaller_side(simplex, top);
-    int32_t count = side.count;
-    int32_t front = side.front;
-    int32_t back = side.back;
-    change = side.is_subtree ? change : -change;
     simplex->work += count;
     simplex->scattered += count;
     for (; count > 1; count -= 2, front = thread[front], back = reverse_thread[back]) {
@@ -145,6 +138,50 @@ void pwlnet_simplex_shift_potentials(pwlnet_simplex *simplex, int32_t top, doubl
     }
     if (count)
         potential[front] += change;
+}
+
+/* Only differences matter, so the smaller side moves. */
+void pwlnet_simplex_shift_potentials(pwlnet_simplex *simplex, int32_t top, double change)
+{
+    pwlnet_side side = pwlnet_simplex_smaller_side(simplex, top);
+    if (change != 0)
+        shift_run(simplex, side.front, side.back, side.count, side.is_subtree ? change : -change);
+}
+
+/* The subtree of `top` without that of its descendant `inner`: a run of the thread before that, and one after. */
+static void shift_ring(pwlnet_simplex *simplex, int32_t top, int32_t inner, double change)
+{
+    const pwlnet_tree *tree = &simplex->tree;
+    int32_t after = tree->size[top] - tree->size[inner];
+    simplex->work += after;
+    simplex->scattered += after;
+    for (int32_t v = top; v != inner; v = tree->thread[v], after--)
+        simplex->potential[v] += change;
+    for (int32_t v = tree->sentinel[top]; after > 0; v = tree->reverse_thread[v], after--)
+        simplex->potential[v] += change;
+}
+
+void pwlnet_simplex_shift_subtrees(pwlnet_simplex *simplex, pwlnet_shift *shift, int count)
+{
+    const int32_t *size = simplex->tree.size;
+    for (int k = 1, at; k < count; k++) {
+        pwlnet_shift moving = shift[k];
+        for (at = k; at > 0 && size[shift[at - 1].top] < size[moving.top]; at--)
+            shift[at] = shift[at - 1];
+        shift[at] = moving;
+    }
+    for (int k = 0; k < count; k++) {
+        int inner = k + 1;
+        while (inner < count && shift[inner].way != shift[k].way)
+            inner++;
+        int32_t top = shift[k].top;
+        if (inner < count && size[top] - size[shift[inner].top] < pwlnet_simplex_smaller_side(simplex, top).count) {
+            shift_ring(simplex, top, shift[inner].top, shift[k].change);
+            shift[inner].change += shift[k].change;
+        } else {
+            pwlnet_simplex_shift_potentials(simplex, top, shift[k].change);
+        }
+    }
 }
 
 void pwlnet_simplex_renumber(pwlnet_simplex *simplex)

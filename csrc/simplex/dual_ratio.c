@@ -47,7 +47,7 @@ static int try_tie(pwlnet_simplex *simplex, search *best, int32_t way_out)
 {
     const pwlnet_cycle *cycle = &simplex->cycle;
     double new_violation = -best->amount; /* the leaving arc is on the cycle, and adds this */
-    pwlnet_simplex_find_cycle_of(simplex, pwlnet_arc_of(way_out), way_out < 0 ? -1 : 1);
+    pwlnet_simplex_find_cycle(simplex, pwlnet_arc_of(way_out), way_out < 0 ? -1 : 1);
     for (int32_t at = cycle->first; at <= cycle->last; at++)
         new_violation += pwlnet_clip(best->amount - cycle->limit[at], 0, best->amount);
     if (new_violation < best->new_violation) {
@@ -195,6 +195,6 @@ int pwlnet_dual_ratio_test(pwlnet_dual_ratio *ratio, int32_t top, int way, doubl
         return 0;
     if (tree_arc->arc >= 0 && ratio->listed >= 0 && ratio->listed < simplex->arcs)
         ratio->list[ratio->listed++] = entry_for(simplex, tree_arc->arc);
-    pwlnet_simplex_find_cycle_of(simplex, pwlnet_arc_of(best.arc), best.arc < 0 ? -1 : 1);
+    pwlnet_simplex_find_cycle(simplex, pwlnet_arc_of(best.arc), best.arc < 0 ? -1 : 1);
     return 1;
 }

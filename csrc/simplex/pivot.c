@@ -22,60 +22,65 @@ pwlnet_tree_arc pwlnet_simplex_as_tree_arc(const pwlnet_simplex *simplex, int32_
     return (pwlnet_tree_arc){{direction > 0 ? above : below, direction > 0 ? below : above}, cost, arc, interval};
 }
 
-void pwlnet_simplex_find_cycle(pwlnet_simplex *simplex, int32_t from, int32_t to, pwlnet_tree_arc entering)
+/* Lists the nodes of the cycle. */
+static inline void climb_to_join(pwlnet_simplex *simplex, int32_t from, int32_t to)
 {
     pwlnet_cycle *cycle = &simplex->cycle;
     const int32_t *parent = simplex->tree.parent;
     const int32_t *size = simplex->tree.size;
-    const pwlnet_tree_arc *tree_arc = simplex->tree_arc;
-    int32_t first = cycle->middle;
-    int32_t last = first;
+    int32_t *first = cycle->node + cycle->middle;
+    int32_t *last = first;
     int32_t up = to;
     int32_t down = from;
-    int32_t *node = cycle->node;
+    *first = from;
+    while (up != down) { /* the smaller subtree cannot hold the other node */
+        for (int32_t bar = size[down]; size[up] < bar; up = parent[up])
+            *--first = up;
+        for (int32_t bar = size[up]; size[down] <= bar && down != up; down = parent[down])
+            *++last = down;
+    }
+    cycle->first = (int32_t)(first - cycle->node);
+    cycle->last = (int32_t)(last - cycle->node);
+    cycle->join = up;
+    cycle->from = from;
+    cycle->to = to;
+    simplex->work += 4 * (last - first + 8);
+}
+
+static inline void measure_cycle(pwlnet_simplex *simplex, pwlnet_tree_arc entering)
+{
+    pwlnet_cycle *cycle = &simplex->cycle;
+    const pwlnet_tree_arc *tree_arc = simplex->tree_arc;
+    const int32_t *node = cycle->node;
+    double *limit = cycle->limit;
     double cost = entering.cost;
     double weight = fabs(cost);
-    double *limit = cycle->limit;
-    node[first] = from;
-    limit[first] = entering.residual[PWLNET_UP];
-    while (up != down) { /* the smaller subtree cannot hold the other node; written not to branch */
-        int32_t rising = size[up] < size[down];
-        int32_t up_by = parent[up] - up;
-        int32_t down_by = parent[down] - down;
-        node[first - 1] = up;
-        node[last + 1] = down;
-        first -= rising;
-        last += !rising;
-        up += up_by & -rising;
-        down += down_by & (rising - 1);
-    }
-    for (int32_t at = first; at < cycle->middle; at++) {
+    limit[cycle->middle] = entering.residual[PWLNET_UP];
+    for (int32_t at = cycle->first; at < cycle->middle; at++) {
         limit[at] = tree_arc[node[at]].residual[PWLNET_UP];
         cost += tree_arc[node[at]].cost;
         weight += fabs(tree_arc[node[at]].cost);
     }
-    for (int32_t at = cycle->middle + 1; at <= last; at++) {
+    for (int32_t at = cycle->middle + 1; at <= cycle->last; at++) {
         limit[at] = tree_arc[node[at]].residual[PWLNET_DOWN];
         cost -= tree_arc[node[at]].cost;
         weight += fabs(tree_arc[node[at]].cost);
     }
-    cycle->first = first;
-    cycle->last = last;
-    cycle->join = up;
-    cycle->from = from;
-    cycle->to = to;
     cycle->entering = entering;
     cycle->cost = cost;
     cycle->weight = weight;
-    simplex->work += 4 * (last - first + 8);
 }
 
-void pwlnet_simplex_find_cycle_of(pwlnet_simplex *simplex, int32_t arc, int direction)
+/* The arc's curve is on its way from memory during the climb. */
+void pwlnet_simplex_find_cycle(pwlnet_simplex *simplex, int32_t arc, int direction)
 {
     int32_t tail = simplex->price[arc].tail;
     int32_t head = simplex->price[arc].head;
-    pwlnet_simplex_find_cycle(simplex, direction > 0 ? tail : head, direction > 0 ? head : tail,
-                              pwlnet_simplex_as_tree_arc(simplex, arc, direction));
+    PREFETCH(&simplex->flow[arc]);
+    PREFETCH(simplex->model->curve[arc].ends);
+    PREFETCH(simplex->model->curve[arc].slopes);
+    climb_to_join(simplex, direction > 0 ? tail : head, direction > 0 ? head : tail);
+    measure_cycle(simplex, pwlnet_simplex_as_tree_arc(simplex, arc, direction));
 }
 
 int32_t pwlnet_cycle_ratio_test(const pwlnet_cycle *cycle)
@@ -202,9 +207,14 @@ int pwlnet_simplex_record_ray(pwlnet_simplex *simplex)
     return 1;
 }
 
+typedef struct {
+    pwlnet_shift shift[MOST_PASSES];
+    int count;
+} shifts;
+
 /* The ratio test, which passes breakpoints while that saves. Returns the place that ends it, and through `way` the end
  * of its interval. */
-static int32_t find_leaving_arc(pwlnet_simplex *simplex, int32_t blocking, double saving, int *way)
+static int32_t find_leaving_arc(pwlnet_simplex *simplex, int32_t blocking, double saving, int *way, shifts *passed)
 {
     pwlnet_cycle *cycle = &simplex->cycle;
     for (int passes = 0;; passes++) {
@@ -225,7 +235,7 @@ static int32_t find_leaving_arc(pwlnet_simplex *simplex, int32_t blocking, doubl
             return blocking;
         }
         if (blocking != cycle->middle)
-            pwlnet_simplex_shift_potentials(simplex, node, -change);
+            passed->shift[passed->count++] = (pwlnet_shift){node, *way, -change};
         blocking = next;
     }
 }
@@ -233,7 +243,7 @@ static int32_t find_leaving_arc(pwlnet_simplex *simplex, int32_t blocking, doubl
 pwlnet_step pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direction)
 {
     pwlnet_cycle *cycle = &simplex->cycle;
-    pwlnet_simplex_find_cycle_of(simplex, arc, direction);
+    pwlnet_simplex_find_cycle(simplex, arc, direction);
     double saving = -cycle->cost - CYCLE_ROUNDING * cycle->weight;
     if (!(saving > 0))
         return PWLNET_STEP_NO_SAVING;
@@ -246,7 +256,10 @@ pwlnet_step pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direc
     if (pwlnet_simplex_count_pivot(simplex))
         return PWLNET_STEP_STOPPED;
     int way;
-    leaving = find_leaving_arc(simplex, leaving, saving, &way);
+    shifts passed;
+    passed.count = 0;
+    leaving = find_leaving_arc(simplex, leaving, saving, &way, &passed);
+    pwlnet_simplex_shift_subtrees(simplex, passed.shift, passed.count);
     pwlnet_simplex_augment(simplex, cycle->limit[leaving]);
     int32_t moved = pwlnet_simplex_update_tree(simplex, leaving, way);
     if (moved >= 0) {

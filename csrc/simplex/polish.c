@@ -23,7 +23,7 @@ static pwlnet_step complete_pivot(pwlnet_simplex *simplex)
 /* Finds the arc's cycle and returns how far flow can go round it. */
 static double reach(pwlnet_simplex *simplex, int32_t arc, int direction)
 {
-    pwlnet_simplex_find_cycle_of(simplex, arc, direction);
+    pwlnet_simplex_find_cycle(simplex, arc, direction);
     return simplex->cycle.limit[pwlnet_cycle_ratio_test(&simplex->cycle)];
 }
 

@@ -1,5 +1,9 @@
 /* The primal simplex: price a block of arcs, pivot on the best, and keep the runners-up. */
 #include <math.h>
+#if defined(__SSE2__) || defined(_M_X64)
+#include <emmintrin.h>
+#define HAS_SSE2
+#endif
 
 #include "simplex/simplex.h"
 
@@ -10,15 +14,45 @@ enum {
     EFFORT_MEMORY = 64, /* pivots over which their work is averaged */
     SCATTER_LIMIT = 20, /* renumber after this many scattered visits for each node and arc */
     SCATTER_FLOOR = 100000,
-    PRICE_WORK = 4 /* of each arc, which is seldom in the cache */
+    PRICE_WORK = 3 /* of each arc */
 };
-static const double BLOCK_SHARE = 0.5;   /* arcs priced for each node that a recent pivot visited */
-static const double LARGEST_BLOCK = 0.9; /* times the square root of the number of arcs */
+/* An arc is priced for each node that a recent pivot visited; fewer, down to a least share, once they outgrow the cache. */
+static const double CACHED_ARCS = 100000;
+static const double LEAST_BLOCK_SHARE = 0.4;
+static const double LARGEST_BLOCK = 1.2; /* times the square root of the number of arcs */
 
 typedef struct {
     int32_t arc[MOST_CANDIDATES + RUN];
     int32_t size;
 } candidates;
+
+/* Sets the savings of up to RUN arcs, and returns a bit for each that is eligible. No compiler pairs these loads by
+ * itself, and doing so halves the time. */
+ALWAYS_INLINE uint32_t price_run(const pwlnet_price *price, int32_t count, const double *potential, double tolerance,
+                                 double *savings)
+{
+    uint32_t eligible = 0;
+#ifdef HAS_SSE2
+    if (count == RUN) {
+        for (int k = 0; k < RUN; k += 2) {
+            __m128d at_heads = _mm_loadh_pd(_mm_load_sd(&potential[price[k].head]), &potential[price[k + 1].head]);
+            __m128d at_tails = _mm_loadh_pd(_mm_load_sd(&potential[price[k].tail]), &potential[price[k + 1].tail]);
+            __m128d tension = _mm_sub_pd(at_heads, at_tails);
+            __m128d left = _mm_loadh_pd(_mm_load_sd(&price[k].left), &price[k + 1].left);
+            __m128d right = _mm_loadh_pd(_mm_load_sd(&price[k].right), &price[k + 1].right);
+            __m128d saving = _mm_max_pd(_mm_sub_pd(tension, right), _mm_sub_pd(left, tension));
+            _mm_storeu_pd(savings + k, saving);
+            eligible |= (uint32_t)_mm_movemask_pd(_mm_cmpgt_pd(saving, _mm_set1_pd(tolerance))) << k;
+        }
+        return eligible;
+    }
+#endif
+    for (int32_t k = 0; k < count; k++) {
+        savings[k] = pwlnet_saving_of(&price[k], potential);
+        eligible |= (uint32_t)(savings[k] > tolerance) << k;
+    }
+    return eligible;
+}
 
 /* Prices the old candidates and at least `block` more arcs, and keeps those that are eligible. */
 static void refill(pwlnet_simplex *simplex, candidates *list, double *savings, int32_t block)
@@ -41,11 +75,7 @@ static void refill(pwlnet_simplex *simplex, candidates *list, double *savings, i
     while (seen < arcs && size < MOST_CANDIDATES && (seen < block || !size)) {
         int32_t count = arcs - arc < RUN ? arcs - arc : RUN;
         double run[RUN]; /* a store whose place waited for each saving would hold up the next arc's loads */
-        uint32_t eligible = 0;
-        for (int32_t k = 0; k < count; k++) {
-            run[k] = pwlnet_saving_of(&price[arc + k], potential);
-            eligible |= (uint32_t)(run[k] > tolerance) << k;
-        }
+        uint32_t eligible = price_run(price + arc, count, potential, tolerance, run);
         for (; eligible; eligible &= eligible - 1, size++) {
             list->arc[size] = arc + LOWEST_BIT(eligible);
             savings[size] = run[LOWEST_BIT(eligible)];
@@ -70,17 +100,17 @@ static int32_t find_entering_arc(pwlnet_simplex *simplex, candidates *list, int3
     int32_t size = list->size;
     for (int32_t k = 0; k < size; k++) {
         sum += savings[k];
-        if (savings[k] > best) {
-            best = savings[k];
-            chosen = list->arc[k];
-        }
+        best = savings[k] > best ? savings[k] : best;
     }
     double bar = size > room ? sum / size : 0; /* an overfull list keeps its better part */
-    list->size = 0;
-    for (int32_t k = 0; k < size && list->size < room; k++) {
-        list->arc[list->size] = list->arc[k];
-        list->size += savings[k] >= bar;
+    int32_t kept = 0;
+    for (int32_t k = 0; k < size; k++) {
+        int32_t arc = list->arc[k];
+        chosen = savings[k] == best && chosen < 0 ? arc : chosen;
+        list->arc[kept] = arc;
+        kept += savings[k] >= bar;
     }
+    list->size = kept < room ? kept : room;
     return chosen;
 }
 
@@ -89,12 +119,13 @@ pwlnet_step pwlnet_simplex_primal(pwlnet_simplex *simplex)
     candidates list;
     int64_t scatter_limit = SCATTER_LIMIT * ((int64_t)simplex->nodes + simplex->arcs) + SCATTER_FLOOR;
     simplex->is_in_primal = 0;
+    double block_share = pwlnet_clip(CACHED_ARCS / (simplex->arcs + 1), LEAST_BLOCK_SHARE, 1);
     double largest_block = LARGEST_BLOCK * sqrt(simplex->arcs) + 1;
     list.size = 0;
     for (;;) {
         /* A dear pivot is worth a careful choice. */
         int32_t arc =
-            find_entering_arc(simplex, &list, (int32_t)pwlnet_clip(BLOCK_SHARE * simplex->effort, 1, largest_block));
+            find_entering_arc(simplex, &list, (int32_t)pwlnet_clip(block_share * simplex->effort, 1, largest_block));
         if (arc < 0)
             return PWLNET_STEP_FINISHED;
         pwlnet_price *price = &simplex->price[arc];

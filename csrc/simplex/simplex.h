@@ -63,6 +63,13 @@ typedef struct {
     int32_t interval;   /* of its curve */
 } pwlnet_tree_arc;
 
+/* A change to the potentials of a subtree. */
+typedef struct {
+    int32_t top;
+    int way; /* its side of the cycle */
+    double change;
+} pwlnet_shift;
+
 /* The cycle that an arc closes. Flow runs along that arc, up to `join` and down again.
  * Places first .. middle - 1 lie on the way up, `middle` is the arc and middle + 1 .. last lie on
  * the way down; of places that block at once, the lowest leaves the tree. */
@@ -151,6 +158,8 @@ void pwlnet_simplex_derive_potentials(pwlnet_simplex *simplex, int32_t top);
 void pwlnet_simplex_refresh_potentials(pwlnet_simplex *simplex);
 void pwlnet_simplex_make_exact(pwlnet_simplex *simplex);
 void pwlnet_simplex_shift_potentials(pwlnet_simplex *simplex, int32_t top, double change);
+/* The same for several subtrees, in fewer visits where they are nested. It reorders the shifts. */
+void pwlnet_simplex_shift_subtrees(pwlnet_simplex *simplex, pwlnet_shift *shift, int count);
 /* Numbers the nodes in preorder, given `order` with each after its parent. The potentials are left for a refresh. */
 void pwlnet_simplex_renumber(pwlnet_simplex *simplex);
 /* Each returns whether to stop; the second also counts a pivot. */
@@ -164,8 +173,7 @@ void pwlnet_simplex_follow_model(pwlnet_simplex *simplex);
 
 /* pivot.c */
 pwlnet_tree_arc pwlnet_simplex_as_tree_arc(const pwlnet_simplex *simplex, int32_t arc, int direction);
-void pwlnet_simplex_find_cycle(pwlnet_simplex *simplex, int32_t from, int32_t to, pwlnet_tree_arc entering);
-void pwlnet_simplex_find_cycle_of(pwlnet_simplex *simplex, int32_t arc, int direction);
+void pwlnet_simplex_find_cycle(pwlnet_simplex *simplex, int32_t arc, int direction);
 void pwlnet_simplex_augment(pwlnet_simplex *simplex, double step);
 /* The arc at `leaving` becomes nonbasic where its way is blocked, and the entering arc takes over.
  * Returns the top of the subtree that moved, whose potentials are yet to follow, or -1. */
