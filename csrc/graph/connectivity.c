@@ -5,7 +5,7 @@
 
 enum { SEEDS = 8 }; /* nodes that the ball is grown from */
 
-static void count_degrees(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *degree)
+void pwlnet_count_degrees(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *degree)
 {
     memset(degree, 0, sizeof *degree * (size_t)nodes);
     for (int32_t j = 0; j < arcs; j++) {
@@ -16,7 +16,7 @@ static void count_degrees(int32_t nodes, int32_t arcs, const int32_t *tail, cons
 
 int pwlnet_is_well_connected(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *level)
 {
-    count_degrees(nodes, arcs, tail, head, level);
+    pwlnet_count_degrees(nodes, arcs, tail, head, level);
     for (int32_t v = 0; v < nodes; v++) /* 0 until reached, and -1 at a hub, paths through which say nothing */
         level[v] = -pwlnet_is_hub(level[v], nodes, arcs);
     int64_t ball = 0;

@@ -9,6 +9,8 @@
  * until it holds a quarter of the nodes. There must be an arc. `level` [nodes] is scratch. */
 int pwlnet_is_well_connected(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *level);
 
+void pwlnet_count_degrees(int32_t nodes, int32_t arcs, const int32_t *tail, const int32_t *head, int32_t *degree);
+
 /* A hub has over 8 times the mean degree. */
 static inline int pwlnet_is_hub(int32_t degree, int32_t nodes, int32_t arcs)
 {

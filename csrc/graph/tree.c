@@ -78,6 +78,19 @@ void pwlnet_tree_thread_in_order(pwlnet_tree *tree)
     link_thread(tree, tree->nodes - 1, 0);
 }
 
+/* Walking from both ends hides half the latency. */
+void pwlnet_tree_list(const pwlnet_tree *tree, int32_t *order)
+{
+    int32_t front = tree->root;
+    int32_t back = tree->reverse_thread[front];
+    for (int32_t first = 0, last = tree->nodes - 1; first <= last; first++, last--) {
+        order[first] = front;
+        order[last] = back;
+        front = tree->thread[front];
+        back = tree->reverse_thread[back];
+    }
+}
+
 static void detach(pwlnet_tree *tree, int32_t top, int32_t join)
 {
     int32_t last = tree->sentinel[top];

@@ -25,6 +25,9 @@ void pwlnet_tree_number(pwlnet_tree *tree, const int32_t *order, int32_t *number
 /* Fills in everything else from `parent`, for nodes that are numbered in preorder. */
 void pwlnet_tree_thread_in_order(pwlnet_tree *tree);
 
+/* Lists the nodes in preorder. */
+void pwlnet_tree_list(const pwlnet_tree *tree, int32_t *order);
+
 /* Cuts off the subtree of `top`, re-roots it at its member `low`, and hangs that from `anchor`.
  * `join` is the nearest common ancestor of `low` and `anchor`. */
 void pwlnet_tree_move(pwlnet_tree *tree, int32_t top, int32_t low, int32_t anchor, int32_t join);

@@ -132,10 +132,7 @@ static void report_optimum(pwlnet_attempt *attempt)
     if (!potential)
         return;
     pwlnet_simplex_potentials(&attempt->simplex, potential);
-    pwlnet_postsolve_flow(verdict->presolve, attempt->simplex.flow);
-    verdict->result->status = PWLNET_OPTIMAL;
-    verdict->result->potential = potential;
-    verdict->result->flow = verdict->presolve->flow;
+    pwlnet_report_optimum(verdict, attempt->simplex.flow, potential);
 }
 
 /* The simplex only seeks the optimum; a maximum flow judges whatever else it ends with. Returns whether the solve has

@@ -2,6 +2,7 @@
 
 #include "base/scramble.h"
 #include "graph/connectivity.h"
+#include "simplex/auction.h"
 #include "simplex/ties.h"
 
 /* The interior point's work, from a regression of its times on these counts. It holds to about a third. */
@@ -20,6 +21,8 @@ static const double USUAL_ITERATIONS = 18; /* with the start and crossover */
 static const double LATE_SHARE = 0.5;      /* of the work done, the least that is thought to be left */
 /* Where every cut is wide, pivots come to shift about this share of the potentials. */
 static const double SHIFTED_SHARE = 0.4;
+static const double FIRST_PASSES = 0.05; /* that set up a phase, as pivots for each node */
+static const double STAGNATION = 1.5;    /* times the work so far */
 enum { SAMPLES = 256 };
 
 static double work_of_iteration(const pwlnet_forecast *forecast, int preconditioner, double cg_steps)
@@ -31,31 +34,53 @@ static double work_of_iteration(const pwlnet_forecast *forecast, int preconditio
     return ITERATION_OVERHEAD + work;
 }
 
-/* Every other node and each arc that earns; but none if no flow at all is optimal, which an interior point never
- * reaches. */
+static double count_traders(const pwlnet_model *model)
+{
+    int32_t traders = 0;
+    for (int32_t v = 0; v < model->nodes; v++)
+        traders += model->supply[v] != 0;
+    return traders;
+}
+
+/* Every other node, and each supply and each arc that earns; but none if no flow at all is optimal, which an interior
+ * point never reaches. */
 static double guess_faults(const pwlnet_model *model)
 {
-    int is_idle = 1;
+    double traders = count_traders(model);
     double earning = 0;
-    for (int32_t v = 0; v < model->nodes && is_idle; v++)
-        is_idle = model->supply[v] == 0;
+    int is_idle = traders == 0;
     for (int32_t k = 0; k < model->arcs && (is_idle || k < SAMPLES); k++) {
         double low, high;
         pwlnet_curve_flows_at(&model->curve[pwlnet_scrambled(k, model->arcs)], 0, &low, &high);
         is_idle &= low <= 0 && high >= 0;
         earning += k < SAMPLES && (low > 0 || high < 0);
     }
-    return is_idle ? 0 : model->nodes / 2.0 + earning * fmax(model->arcs, SAMPLES) / SAMPLES;
+    return is_idle ? 0 : model->nodes / 2.0 + traders + earning * fmax(model->arcs, SAMPLES) / SAMPLES;
 }
 
-/* Maximum flows spare a mostly tied network its pivots, and the working set has few arcs to cross a cut. */
+/* Whether most nodes are tied straight to a hub, or trade with a single node. Trees then stay shallow. */
+static int has_centre(const pwlnet_model *model, int32_t *degree)
+{
+    double spokes = 0;
+    double largest = 0;
+    double total = 0;
+    pwlnet_count_degrees(model->nodes, model->arcs, model->tail, model->head, degree);
+    for (int32_t v = 0; v < model->nodes; v++) {
+        spokes += pwlnet_is_hub(degree[v], model->nodes, model->arcs) ? degree[v] : 0;
+        largest = fabs(model->supply[v]) > largest ? fabs(model->supply[v]) : largest;
+        total += fabs(model->supply[v]);
+    }
+    return 2 * spokes > model->nodes || (2 * count_traders(model) > model->nodes && 4 * largest > total);
+}
+
 static int has_dear_pivots(const pwlnet_attempt *rival, const pwlnet_model *model)
 {
-    if (rival->working_set || SHIFTED_SHARE * model->nodes < PWLNET_PIVOT_WORK || pwlnet_is_mostly_tied(model))
+    if (SHIFTED_SHARE * model->nodes < PWLNET_PIVOT_WORK / 2)
         return 0;
     pwlnet_arena scratch = pwlnet_arena_like(rival->verdict->arena);
-    int32_t *level = PWLNET_TAKE(&scratch, int32_t, model->nodes);
-    int is_dear = level && pwlnet_is_well_connected(model->nodes, model->arcs, model->tail, model->head, level);
+    int32_t *room = PWLNET_TAKE(&scratch, int32_t, model->nodes);
+    int is_dear = room && !has_centre(model, room)
+                  && pwlnet_is_well_connected(model->nodes, model->arcs, model->tail, model->head, room);
     pwlnet_arena_release(rival->verdict->arena, &scratch);
     return is_dear;
 }
@@ -69,8 +94,13 @@ void pwlnet_forecast_init(pwlnet_forecast *forecast, const pwlnet_attempt *rival
     forecast->intervals = (double)(model ? model->intervals : network->offsets[network->arcs]);
     forecast->iteration_work = work_of_iteration(forecast, PWLNET_TREE_DIAGONAL, USUAL_CG_STEPS);
     forecast->last_work = forecast->iteration_work;
+    forecast->least_pivot_work = PWLNET_PIVOT_WORK;
+    forecast->first_faults = 0;
+    if (!rival->working_set && (pwlnet_is_mostly_tied(model) || pwlnet_is_assignment(model)))
+        return; /* its head start should leave it nothing to do */
     forecast->first_faults = guess_faults(&presolve->model);
-    forecast->least_pivot_work = has_dear_pivots(rival, model) ? SHIFTED_SHARE * forecast->nodes : PWLNET_PIVOT_WORK;
+    if (!rival->working_set && has_dear_pivots(rival, model))
+        forecast->least_pivot_work += SHIFTED_SHARE * forecast->nodes;
 }
 
 double pwlnet_interior_start_work(const pwlnet_forecast *forecast)
@@ -125,11 +155,15 @@ static double count_faults(const pwlnet_simplex *simplex)
     return faults / SAMPLES + (simplex->working_set ? count_waiting_faults(simplex) : 0);
 }
 
-/* Each fault takes a pivot for each interval of an arc. */
-double pwlnet_simplex_work_left(const pwlnet_forecast *forecast, const pwlnet_attempt *rival)
+/* Each fault takes a pivot for each interval of an arc. And while the faults stay near their peak, the work so far has
+ * brought little. */
+double pwlnet_simplex_work_left(pwlnet_forecast *forecast, const pwlnet_attempt *rival)
 {
     double faults = rival->phase == PWLNET_UNSTARTED ? forecast->first_faults : count_faults(&rival->simplex);
     double pivots = 1 + faults * forecast->intervals / forecast->arcs;
-    double pivot_work = (rival->work - rival->first_tree_work) / (double)(rival->pivots + 1);
-    return pwlnet_attempt_start_work(rival) + pivots * fmax(pivot_work, forecast->least_pivot_work);
+    double work = rival->work - rival->first_tree_work;
+    double pivot_work =
+        fmax(work / ((double)rival->pivots + FIRST_PASSES * forecast->nodes), forecast->least_pivot_work);
+    forecast->most_faults = fmax(forecast->most_faults, faults + 1);
+    return pwlnet_attempt_start_work(rival) + pivots * pivot_work + STAGNATION * work * faults / forecast->most_faults;
 }

@@ -12,6 +12,7 @@ typedef struct {
     int iterations;
     /* The simplex: */
     double first_faults;     /* a guess, for before it has a tree */
+    double most_faults;      /* so far */
     double least_pivot_work; /* that the shape of the network promises */
 } pwlnet_forecast;
 
@@ -23,6 +24,6 @@ double pwlnet_interior_start_work(const pwlnet_forecast *forecast);
 void pwlnet_forecast_iteration(pwlnet_forecast *forecast, int preconditioner, double cg_steps);
 double pwlnet_interior_work_left(const pwlnet_forecast *forecast);
 /* Positive, and on the low side: pivots tend to grow dearer, and to make more arcs eligible. */
-double pwlnet_simplex_work_left(const pwlnet_forecast *forecast, const pwlnet_attempt *rival);
+double pwlnet_simplex_work_left(pwlnet_forecast *forecast, const pwlnet_attempt *rival);
 
 #endif

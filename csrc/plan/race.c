@@ -1,20 +1,29 @@
 #include "plan/race.h"
 
 enum { THREADED_ARCS = 2000 }; /* with fewer, a round is over before a thread wakes */
-/* The rival leads while it should end within this share of the interior point's work, or within about a millisecond. */
-static const double LEAD_SHARE = 0.3;
+/* The rival leads while it should end within this share of the interior point's work, or within about a millisecond.
+ * Work that is done counts for less than work to come, which a change of method might still save. */
+static const double LEAD_SHARE = 0.28;
 static const double LEAD_WORK = 5e5;
+static const double SUNK = 0.2;
+/* The rival's share goes by the square of the odds between the two forecasts. Its own is about this many times too low,
+ * and so is that of an interior point that struggles. */
+static const double OPTIMISM = 2;
 static const double LEAST_SHARE = 1.0 / 16;
-static const double MOST_SHARE = 1.5;
-static const double HEAD_START_SHARE = 0.5; /* of the interior point's work, for what a cold start does in one go */
+static const double MOST_SHARE = 2;
+static const double HEAD_START_SHARE = 0.5;   /* of the interior point's work, for what a cold start does in one go */
+static const double FIRST_CROSSOVER_TURN = 3; /* iterations */
 static const double TURN_GROWTH = 1.5;
 
+/* A round has two sides, one of which counts as first: once that is certain of the optimum, the other stops. */
 typedef struct {
     pwlnet_race *race;
-    pwlnet_job step;
+    pwlnet_job step; /* of the interior point, which counts as second; or else ... */
     void *context;
+    pwlnet_attempt *crossover; /* ... this, which counts as first */
+    double crossover_limit;
     pwlnet_silent_monitor silent; /* the rival's, while it has a thread of its own */
-    volatile int is_won, is_halted, is_turn_over;
+    volatile int has_rival_won, has_crossover_won, must_rival_stop, is_turn_over;
 } round_state;
 
 void pwlnet_race_enter(pwlnet_race *race, pwlnet_attempt *rival, const pwlnet_model *model)
@@ -49,7 +58,7 @@ int pwlnet_race_lead(pwlnet_race *race)
 {
     double lead = LEAD_WORK + LEAD_SHARE * pwlnet_interior_work_left(&race->forecast);
     for (pwlnet_attempt *rival;
-         (rival = race->rival) && rival->work + pwlnet_simplex_work_left(&race->forecast, race->rival) < lead;) {
+         (rival = race->rival) && SUNK * rival->work + pwlnet_simplex_work_left(&race->forecast, rival) < lead;) {
         race->allowed = fmax(rival->work, pwlnet_attempt_start_work(rival)) + fmax(LEAD_WORK, lead / 8);
         take_turn(race, race->monitor);
         if (judge(rival))
@@ -58,18 +67,26 @@ int pwlnet_race_lead(pwlnet_race *race)
     return 0;
 }
 
+static void take_step(round_state *round)
+{
+    if (round->crossover)
+        round->has_crossover_won =
+            pwlnet_attempt_advance(round->crossover, round->crossover_limit, round->race->monitor);
+    else
+        round->step(round->context, 0);
+}
+
 static void run_side(void *context, int side)
 {
     round_state *round = context;
-    pwlnet_monitor *monitor = round->race->monitor;
     if (side == 1) {
-        round->is_won = take_turn(round->race, &round->silent.monitor);
+        round->has_rival_won = take_turn(round->race, &round->silent.monitor);
         round->is_turn_over = 1;
         return;
     }
-    round->step(round->context, 0);
+    take_step(round);
     while (!round->is_turn_over) { /* only this thread may call back */
-        round->is_halted = pwlnet_monitor_poll(monitor);
+        round->must_rival_stop = round->has_crossover_won || pwlnet_monitor_poll(round->race->monitor);
         pwlnet_parallel_yield();
     }
 }
@@ -77,18 +94,30 @@ static void run_side(void *context, int side)
 static void run_side_by_side(round_state *round, int threads)
 {
     pwlnet_monitor *monitor = round->race->monitor;
-    pwlnet_monitor_silence(&round->silent, monitor);
-    round->silent.monitor.is_cancelled = &round->is_halted;
     pwlnet_progress before = monitor->progress;
-    monitor->is_cancelled = &round->is_won;
+    pwlnet_monitor_silence(&round->silent, monitor);
+    round->silent.monitor.is_cancelled = &round->must_rival_stop;
+    monitor->is_cancelled = round->crossover ? NULL : &round->has_rival_won;
     pwlnet_parallel_pair(threads, run_side, round);
     monitor->is_cancelled = NULL;
     if (monitor->halt == PWLNET_CANCELLED)
         monitor->halt = PWLNET_RUNNING;
     if (monitor->halt == PWLNET_RUNNING && round->silent.monitor.halt == PWLNET_TIME_LIMIT)
         monitor->halt = PWLNET_TIME_LIMIT;
-    if (round->is_won)
+    if (round->has_rival_won)
         monitor->progress = before;
+}
+
+static void run_in_turn(round_state *round)
+{
+    pwlnet_monitor *monitor = round->race->monitor;
+    if (round->crossover) {
+        take_step(round);
+        if (!round->has_crossover_won && monitor->halt == PWLNET_RUNNING)
+            take_turn(round->race, monitor);
+    } else if (!take_turn(round->race, monitor) && monitor->halt == PWLNET_RUNNING) {
+        take_step(round);
+    }
 }
 
 /* Allocations that fail on purpose are counted on one thread. */
@@ -99,69 +128,57 @@ static int threads_for(const pwlnet_race *race)
     return pwlnet_parallel_threads(race->monitor->options->threads);
 }
 
-static double share_of_rival(const pwlnet_race *race)
+static double share_of_rival(pwlnet_race *race)
 {
     double odds = pwlnet_interior_work_left(&race->forecast) / pwlnet_simplex_work_left(&race->forecast, race->rival);
-    return pwlnet_clip(odds * odds, race->is_struggling ? 1 : LEAST_SHARE, MOST_SHARE);
+    odds /= race->is_struggling ? 1 / OPTIMISM : OPTIMISM;
+    return pwlnet_clip(odds * odds, LEAST_SHARE, MOST_SHARE);
 }
 
-/* The rival gets its share of `work`. */
-static int play_round(pwlnet_race *race, pwlnet_job step, void *context, double work)
+/* The rival gets its share of `work`. A crossover that wins takes it out of the race, perhaps in mid-step. */
+static int play_round(round_state *round, double work)
 {
+    pwlnet_race *race = round->race;
     pwlnet_attempt *rival = race->rival;
-    round_state round = {.race = race, .step = step, .context = context};
-    if (rival)
-        race->allowed += share_of_rival(race) * work;
-    if (!rival || race->allowed <= fmax(rival->work, pwlnet_attempt_start_work(rival))) {
-        step(context, 0);
-        return 0;
-    }
-    int threads = threads_for(race);
-    if (threads > 1)
-        run_side_by_side(&round, threads);
-    else if (!take_turn(race, race->monitor) && race->monitor->halt == PWLNET_RUNNING)
-        step(context, 0);
-    return judge(rival);
+    race->allowed += rival ? share_of_rival(race) * work : 0;
+    int has_turn = rival && race->allowed > fmax(rival->work, pwlnet_attempt_start_work(rival));
+    int threads = has_turn ? threads_for(race) : 0;
+    if (!has_turn)
+        take_step(round);
+    else if (threads > 1)
+        run_side_by_side(round, threads);
+    else
+        run_in_turn(round);
+    if (round->has_crossover_won)
+        race->rival = NULL;
+    return has_turn && !round->has_crossover_won && judge(rival);
 }
 
 int pwlnet_race_start(pwlnet_race *race, pwlnet_job step, void *context)
 {
-    return play_round(race, step, context, pwlnet_interior_start_work(&race->forecast));
+    round_state round = {.race = race, .step = step, .context = context};
+    return play_round(&round, pwlnet_interior_start_work(&race->forecast));
 }
 
 int pwlnet_race_iterate(pwlnet_race *race, pwlnet_job step, void *context)
 {
     const pwlnet_progress *progress = &race->monitor->progress;
+    round_state round = {.race = race, .step = step, .context = context};
     int64_t cg_steps = progress->cg_steps;
-    int has_ended = play_round(race, step, context, race->forecast.iteration_work);
+    int has_ended = play_round(&round, race->forecast.iteration_work);
     pwlnet_forecast_iteration(&race->forecast, progress->preconditioner, (double)(progress->cg_steps - cg_steps));
     return has_ended;
 }
 
-typedef struct {
-    pwlnet_attempt *attempt;
-    double work_limit;
-} crossover_turn;
-
-static void advance_crossover(void *context, int part)
-{
-    const crossover_turn *turn = context;
-    (void)part;
-    pwlnet_attempt_advance(turn->attempt, turn->work_limit, turn->attempt->verdict->monitor);
-}
-
-/* A turn may end early, so the rival gets its share only of what is sure to be done: the start, or the turn before. */
 int pwlnet_race_crossover(pwlnet_race *race, pwlnet_attempt *crossover, double work_limit)
 {
-    double sure = pwlnet_attempt_start_work(crossover);
-    while (race->rival && crossover->work < work_limit) {
-        double before = crossover->work;
-        crossover_turn turn = {crossover,
-                               fmin(before + TURN_GROWTH * fmax(sure, 2 * race->forecast.iteration_work), work_limit)};
-        if (play_round(race, advance_crossover, &turn, sure) || pwlnet_attempt_conclude(crossover))
+    double turn = FIRST_CROSSOVER_TURN * race->forecast.iteration_work;
+    for (; race->rival && crossover->work < work_limit; turn *= TURN_GROWTH) {
+        double before = fmax(crossover->work, pwlnet_attempt_start_work(crossover));
+        round_state round = {.race = race, .crossover = crossover, .crossover_limit = fmin(before + turn, work_limit)};
+        if (play_round(&round, turn) || pwlnet_attempt_conclude(crossover))
             return 1;
-        sure = crossover->work - before;
-        race->forecast.done += sure;
+        race->forecast.done += turn;
     }
     return crossover->work < work_limit && pwlnet_attempt_run(crossover, work_limit);
 }

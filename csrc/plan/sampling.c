@@ -7,7 +7,8 @@
 enum {
     THINNING = 4,    /* one node in this many goes into the next sample */
     FEW_NODES = 200, /* a problem with fewer needs no sample */
-    MOST_LEVELS = 16
+    MOST_LEVELS = 16,
+    SAMPLED_ARCS = 256
 };
 enum { SOURCES, SINKS };
 static const double TOTAL = 1099511627776.0; /* 2^40: a sample's supplies are whole, so that they balance exactly */
@@ -30,8 +31,10 @@ static int is_transportation(const pwlnet_working_set *set)
     int is_plain = set->presolve.model.arcs == 0;
     for (int32_t v = 0; v < network->nodes && is_plain; v++)
         is_plain = network->supply[v] != 0;
-    for (int32_t j = 0; j < network->arcs && is_plain; j++)
-        is_plain = (network->supply[network->tail[j]] > 0) & (network->supply[network->head[j]] < 0);
+    for (int32_t k = 0; k < SAMPLED_ARCS && is_plain; k++) { /* a few others would only spoil the guess a little */
+        int32_t j = pwlnet_drawn(k, network->arcs);
+        is_plain = network->supply[network->tail[j]] > 0 && network->supply[network->head[j]] < 0;
+    }
     return is_plain;
 }
 

@@ -56,9 +56,13 @@ int pwlnet_series_parallel_unfold(const pwlnet_series_parallel *folded, const do
         potential[v] = folded->contraction.degree[v] ? *core_potential++ : 0;
     pwlnet_series_parallel_unfold_flow(folded, flow);
     unfold_potentials(folded, potential);
-    for (int32_t arc = 0; arc < model->arcs; arc++)
+    for (int32_t arc = 0; arc < model->arcs; arc++) {
+        flow[arc] += 0.0; /* never -0 */
         sum += fabs(flow[arc]);
-    for (int32_t v = 0; v < model->nodes; v++)
+    }
+    for (int32_t v = 0; v < model->nodes; v++) {
+        potential[v] += 0.0;
         sum += fabs(potential[v]);
+    }
     return isfinite(sum);
 }

@@ -9,6 +9,8 @@
 /* Pricing ignores savings below this much of the largest potential; the polish looks closer. */
 static const double PRICE_ROUNDING = 32 * DBL_EPSILON;
 
+enum { AHEAD = 8 }; /* nodes */
+
 void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwlnet_working_set *working_set,
                          pwlnet_monitor *monitor, pwlnet_arena *arena)
 {
@@ -61,6 +63,17 @@ void pwlnet_simplex_set_nonbasic_flows(pwlnet_simplex *simplex, const double *fl
         pwlnet_simplex_set_nonbasic(simplex, arc, pwlnet_curve_nearest(&simplex->model->curve[arc], flow[arc]));
 }
 
+ALWAYS_INLINE void fetch_ahead(const pwlnet_simplex *simplex, const pwlnet_tree_arc *tree_arc)
+{
+    const pwlnet_tree_arc *near = tree_arc + AHEAD;
+    int32_t far = tree_arc[2 * AHEAD].arc;
+    if ((far | near->arc) < 0)
+        return;
+    PREFETCH(&simplex->model->curve[far]);
+    PREFETCH(&simplex->price[far]);
+    PREFETCH(simplex->model->curve[near->arc].slopes + near->interval);
+}
+
 void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty)
 {
     if (simplex->has_unpriced_arcs)
@@ -68,11 +81,12 @@ void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty)
     simplex->has_unpriced_arcs = 0;
     for (int32_t v = 0; v <= simplex->nodes; v++) {
         pwlnet_tree_arc *tree_arc = &simplex->tree_arc[v];
-        pwlnet_simplex_look_ahead(simplex, v, 1);
+        if (simplex->nodes - v > 2 * AHEAD)
+            fetch_ahead(simplex, tree_arc);
         if (tree_arc->arc < 0) {
             tree_arc->cost = isinf(tree_arc->residual[PWLNET_DOWN]) ? -penalty : penalty;
-            if (simplex->guess && v != simplex->tree.root)
-                tree_arc->cost -= simplex->guess[simplex->label[v]];
+            if (simplex->level && v != simplex->tree.root)
+                tree_arc->cost -= simplex->level[simplex->label[v]];
             continue;
         }
         double slope = simplex->model->curve[tree_arc->arc].slopes[tree_arc->interval];
@@ -193,6 +207,7 @@ void pwlnet_simplex_renumber(pwlnet_simplex *simplex)
     int32_t *parent = tree->reverse_thread;
     int32_t *label = tree->sentinel;
     pwlnet_tree_arc *tree_arc = simplex->spare;
+    pwlnet_tree_list(tree, simplex->order);
     pwlnet_tree_number(tree, simplex->order, renamed);
     for (int32_t v = 0; v < all; v++) {
         parent[renamed[v]] = renamed[v] ? renamed[tree->parent[v]] : -1;

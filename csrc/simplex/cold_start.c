@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "simplex/auction.h"
 #include "simplex/start.h"
 #include "simplex/ties.h"
 
@@ -55,18 +56,13 @@ static void rank_interior_arcs(const pwlnet_simplex *simplex, uint16_t *rank)
         rank[arc] = simplex->price[arc].left == simplex->price[arc].right ? PWLNET_OFF_FOREST + 1 : PWLNET_OFF_FOREST;
 }
 
-/* Returns whether that has delivered all. If not, the potentials are 0 again. */
-static int set_tied_flows(pwlnet_simplex *simplex, double *potential, double *excess, pwlnet_arena *scratch)
+/* Tries the methods that deliver everything, where one suits. If none does so, the potentials are undefined. */
+static int deliver_all(pwlnet_simplex *simplex, double *potential, double work_limit, pwlnet_arena *scratch)
 {
-    if (!pwlnet_send_over_ties(simplex, simplex->flow, potential, scratch)) {
-        memset(potential, 0, sizeof *potential * (size_t)simplex->nodes);
-        return 0;
-    }
-    for (int32_t v = 0; v < simplex->nodes; v++)
-        excess[v] = 0;
-    for (int32_t arc = 0; arc < simplex->arcs; arc++)
-        pwlnet_start_set_nonbasic(simplex, arc, simplex->flow[arc]);
-    return 1;
+    if (pwlnet_is_mostly_tied(simplex->model) && pwlnet_send_over_ties(simplex, simplex->flow, potential, scratch))
+        return 1;
+    return pwlnet_is_assignment(simplex->model)
+           && pwlnet_hold_auction(simplex, simplex->flow, potential, work_limit, scratch);
 }
 
 /* The working set lists its best arcs first, so each in turn sends what it can. */
@@ -84,13 +80,20 @@ static void serve_neighbours(pwlnet_simplex *simplex, double *excess)
 }
 
 /* Sets every arc's flow and each node's excess. Returns whether some method has delivered part of the supplies. */
-static int set_flows(pwlnet_simplex *simplex, double *potential, double *excess, double work_limit,
+static int set_flows(pwlnet_simplex *simplex, const double *guess, double *potential, double *excess, double work_limit,
                      pwlnet_arena *scratch)
 {
-    if (!simplex->guess && pwlnet_is_mostly_tied(simplex->model) && set_tied_flows(simplex, potential, excess, scratch))
+    if (deliver_all(simplex, potential, work_limit, scratch)) {
+        memset(excess, 0, sizeof *excess * (size_t)simplex->nodes);
+        for (int32_t arc = 0; arc < simplex->arcs; arc++)
+            pwlnet_start_set_nonbasic(simplex, arc, simplex->flow[arc]);
         return 1;
+    }
+    simplex->level = guess;
+    for (int32_t v = 0; v < simplex->nodes; v++)
+        potential[v] = guess ? guess[v] : 0;
     set_cheapest_flows(simplex, potential, excess);
-    if (simplex->guess)
+    if (guess)
         serve_neighbours(simplex, excess);
     else if (pwlnet_simplex_suits_paths(simplex, excess))
         pwlnet_simplex_send_along_paths(simplex, excess, potential, work_limit, scratch);
@@ -111,10 +114,7 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, const double *guess, dou
     pwlnet_simplex_need_adjacency(simplex);
     if (pwlnet_start_can_go_on(simplex, &scratch)) {
         pwlnet_arena head_start = pwlnet_arena_like(&scratch);
-        simplex->guess = guess;
-        if (guess)
-            memcpy(potential, guess, sizeof *potential * (size_t)simplex->nodes);
-        if (set_flows(simplex, potential, excess, work_limit, &head_start))
+        if (set_flows(simplex, guess, potential, excess, work_limit, &head_start))
             rank_interior_arcs(simplex, rank);
         pwlnet_arena_release(&scratch, &head_start);
     }

@@ -64,6 +64,7 @@ static int dual_pivot(pwlnet_simplex *simplex, dual_state *state, int32_t v)
     return 1;
 }
 
+/* Returns PWLNET_STEP_MADE when the nodes are due for renumbering, which outdates the state. */
 static pwlnet_step pivot_all(pwlnet_simplex *simplex, dual_state *state)
 {
     int64_t work_limit = WORK_LIMIT * ((int64_t)simplex->nodes + 1 + simplex->arcs);
@@ -85,6 +86,8 @@ static pwlnet_step pivot_all(pwlnet_simplex *simplex, dual_state *state)
             return PWLNET_STEP_STOPPED;
         if (simplex->tie_work > simplex->tie_patience && state->heap.size > FEW_VIOLATIONS)
             return PWLNET_STEP_TIED;
+        if (pwlnet_simplex_is_scattered(simplex))
+            return PWLNET_STEP_MADE;
     }
     return PWLNET_STEP_FINISHED;
 }
@@ -104,13 +107,19 @@ pwlnet_step pwlnet_simplex_dual(pwlnet_simplex *simplex)
 {
     if (!simplex->tie_patience)
         simplex->tie_patience = TIE_PATIENCE * ((int64_t)simplex->nodes + simplex->arcs);
-    pwlnet_step outcome;
-    while ((outcome = run_from_tree(simplex)) == PWLNET_STEP_TIED) {
+    for (;;) {
+        pwlnet_step outcome = run_from_tree(simplex);
+        if (outcome == PWLNET_STEP_MADE) {
+            pwlnet_simplex_renumber(simplex);
+            pwlnet_simplex_refresh_potentials(simplex);
+            continue;
+        }
+        if (outcome != PWLNET_STEP_TIED)
+            return outcome;
         simplex->tie_work = 0;
         simplex->tie_patience *= 2;
         pwlnet_simplex_restart_over_ties(simplex);
         if (simplex->arena->failed || simplex->monitor->halt != PWLNET_RUNNING)
             return PWLNET_STEP_STOPPED;
     }
-    return outcome;
 }

@@ -165,6 +165,7 @@ static void stamp_side(pwlnet_dual_ratio *ratio, int32_t front, int32_t back, in
     uint8_t *stamp = ratio->stamp;
     uint8_t now = ratio->now;
     ratio->simplex->work += count;
+    ratio->simplex->scattered += count;
     for (; count > 0; count -= 2, front = thread[front], back = reverse_thread[back]) {
         stamp[front] = now;
         stamp[back] = now;

@@ -83,9 +83,9 @@ static int drop_prohibitive_arcs(pwlnet_simplex *simplex)
     int dropped = 0;
     if (dearest >= enough)
         return 0;
-    for (int32_t k = 0, v = tree->root; k <= simplex->nodes; k++, v = tree->thread[v]) {
+    pwlnet_tree_list(tree, simplex->order);
+    for (int32_t v = 0; v <= simplex->nodes; v++) {
         pwlnet_tree_arc *tree_arc = &simplex->tree_arc[v];
-        simplex->order[k] = v;
         if (!(fabs(tree_arc->cost) > dearest))
             continue;
         pwlnet_simplex_set_nonbasic(simplex, tree_arc->arc, simplex->flow[tree_arc->arc]);
@@ -122,8 +122,12 @@ static pwlnet_step optimise_model(pwlnet_simplex *simplex)
             if (round < MOST_DROPS && drop_prohibitive_arcs(simplex))
                 continue;
         }
-        if (pwlnet_simplex_polish(simplex) == PWLNET_STEP_FINISHED && before == simplex->monitor->progress.pivots)
+        if (pwlnet_simplex_polish(simplex) != PWLNET_STEP_FINISHED)
+            continue;
+        if (before == simplex->monitor->progress.pivots
+            || (pwlnet_simplex_compute_flows(simplex, PWLNET_KEEP_FEASIBLE) == 0 && !simplex->has_new_prices)) {
             return PWLNET_STEP_FINISHED;
+        }
     }
     return is_halted(simplex) ? PWLNET_STEP_STOPPED : PWLNET_STEP_STUCK;
 }

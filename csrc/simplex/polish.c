@@ -17,6 +17,7 @@ static pwlnet_step complete_pivot(pwlnet_simplex *simplex)
     int32_t moved = pwlnet_simplex_update_tree(simplex, leaving, pwlnet_cycle_way(cycle, leaving));
     if (moved >= 0 && !level)
         pwlnet_simplex_derive_potentials(simplex, moved);
+    simplex->has_new_prices |= !level;
     return PWLNET_STEP_MADE;
 }
 
@@ -57,8 +58,9 @@ static pwlnet_step empty_arc(pwlnet_simplex *simplex, int32_t arc)
     return PWLNET_STEP_MADE;
 }
 
-/* A nonbasic arc inside an interval closes a cycle of cost 0. A vertex has none, so it moves
- * whichever way ends sooner. If the cycle is as good as endless both ways, the arc goes to 0. */
+/* A nonbasic arc inside an interval closes a cycle of cost 0. A vertex has none, so it moves whichever way keeps the
+ * tree, which each change makes deeper, or else ends sooner. If the cycle is as good as endless both ways, the arc goes
+ * to 0. */
 static pwlnet_step leave_interior(pwlnet_simplex *simplex, int32_t arc)
 {
     double forward = reach(simplex, arc, 1);
@@ -69,7 +71,10 @@ static pwlnet_step leave_interior(pwlnet_simplex *simplex, int32_t arc)
     }
     if (forward > simplex->far && backward > simplex->far)
         return empty_arc(simplex, arc);
-    if (backward < forward)
+    const double *own = simplex->cycle.entering.residual;
+    int keeps_forward = own[PWLNET_UP] == forward && forward <= simplex->far;
+    int keeps_backward = own[PWLNET_DOWN] == backward && backward <= simplex->far;
+    if (keeps_forward != keeps_backward ? keeps_backward : backward < forward)
         reach(simplex, arc, -1);
     return complete_pivot(simplex);
 }
@@ -99,8 +104,8 @@ static pwlnet_step sweep_arcs(pwlnet_simplex *simplex)
 pwlnet_step pwlnet_simplex_polish(pwlnet_simplex *simplex)
 {
     pwlnet_simplex_make_exact(simplex);
-    for (int64_t before = -1; before != simplex->monitor->progress.pivots;) {
-        before = simplex->monitor->progress.pivots;
+    for (simplex->has_new_prices = 1; simplex->has_new_prices;) {
+        simplex->has_new_prices = 0;
         pwlnet_step outcome = sweep_arcs(simplex);
         if (outcome != PWLNET_STEP_MADE)
             return outcome;

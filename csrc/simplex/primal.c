@@ -12,11 +12,11 @@ enum {
     RUN = 32,           /* arcs priced between two looks at the list; one bit each */
     ARCS_PER_KEPT = 5,  /* the list keeps one runner-up for this many arcs of a block */
     EFFORT_MEMORY = 64, /* pivots over which their work is averaged */
-    SCATTER_LIMIT = 20, /* renumber after this many scattered visits for each node and arc */
-    SCATTER_FLOOR = 100000,
-    PRICE_WORK = 3 /* of each arc */
+    UPDATE_WORK = 3,    /* of each arc of a cycle, after it has been found */
+    PRICE_WORK = 3      /* of each arc */
 };
-/* An arc is priced for each node that a recent pivot visited; fewer, down to a least share, once they outgrow the cache. */
+/* An arc is priced for each node that a recent pivot visited; fewer, down to a least share, once they outgrow the
+ * cache. */
 static const double CACHED_ARCS = 100000;
 static const double LEAST_BLOCK_SHARE = 0.4;
 static const double LARGEST_BLOCK = 1.2; /* times the square root of the number of arcs */
@@ -117,7 +117,6 @@ static int32_t find_entering_arc(pwlnet_simplex *simplex, candidates *list, int3
 pwlnet_step pwlnet_simplex_primal(pwlnet_simplex *simplex)
 {
     candidates list;
-    int64_t scatter_limit = SCATTER_LIMIT * ((int64_t)simplex->nodes + simplex->arcs) + SCATTER_FLOOR;
     simplex->is_in_primal = 0;
     double block_share = pwlnet_clip(CACHED_ARCS / (simplex->arcs + 1), LEAST_BLOCK_SHARE, 1);
     double largest_block = LARGEST_BLOCK * sqrt(simplex->arcs) + 1;
@@ -133,7 +132,7 @@ pwlnet_step pwlnet_simplex_primal(pwlnet_simplex *simplex)
         int64_t before = simplex->work;
         pwlnet_step outcome = pwlnet_simplex_pivot(simplex, arc, direction);
         simplex->effort += ((double)(simplex->work - before) - simplex->effort) / EFFORT_MEMORY;
-        simplex->work += PWLNET_PIVOT_WORK;
+        simplex->work += PWLNET_PIVOT_WORK + UPDATE_WORK * (simplex->cycle.last - simplex->cycle.first);
         if (outcome == PWLNET_STEP_NO_SAVING) {
             price->left = -INFINITY;
             price->right = INFINITY;
@@ -145,9 +144,7 @@ pwlnet_step pwlnet_simplex_primal(pwlnet_simplex *simplex)
             simplex->is_in_primal = 1;
             return PWLNET_STEP_STOPPED;
         }
-        if (simplex->scattered > scatter_limit) {
-            for (int32_t k = 0, v = simplex->tree.root; k <= simplex->nodes; k++, v = simplex->tree.thread[v])
-                simplex->order[k] = v;
+        if (pwlnet_simplex_is_scattered(simplex)) {
             pwlnet_simplex_renumber(simplex);
             pwlnet_simplex_refresh_potentials(simplex);
         }

@@ -96,6 +96,7 @@ typedef struct {
     double *potential;             /* [nodes + 1] */
     double *potential_low;         /* [nodes + 1] what rounding left out; kept up only by exact pivots */
     pwlnet_exact_potentials exact; /* those two, for the polish */
+    const double *level;           /* [nodes] by label, the potential of a node that hangs from the root; NULL for 0 */
     pwlnet_compensated *excess;    /* [nodes + 1] what each subtree sent up when the flows were last computed */
 
     pwlnet_price *price;        /* [arcs] */
@@ -103,9 +104,11 @@ typedef struct {
     pwlnet_adjacency adjacency; /* by label; built on first use */
 
     pwlnet_cycle cycle;
-    int32_t *order;                     /* [nodes + 1] scratch */
-    void *spare;                        /* [nodes + 1] scratch, the size of a tree arc each */
-    int has_unpriced_arcs;              /* some arc off the tree is kept out of pricing until costs are next set */
+    int32_t *order;        /* [nodes + 1] scratch */
+    void *spare;           /* [nodes + 1] scratch, the size of a tree arc each */
+    int has_unpriced_arcs; /* some arc off the tree is kept out of pricing until costs are next set */
+    int has_new_prices; /* since it was cleared, the polish or a computation of the flows may have made an arc eligible
+                         */
     double largest_potential;           /* in size, at the last refresh */
     double tolerance;                   /* pricing ignores smaller savings */
     double flow_epsilon, slope_epsilon; /* of the types that the data came in */
@@ -123,8 +126,7 @@ typedef struct {
     /* A node may be out of balance by `rounding` times the sizes of its flows and its supply_mass. */
     double rounding;
     const double *supply_mass; /* [nodes] by label */
-    const double *guess;
-    int trusts_whole_numbers; /* whole flows add nothing to that */
+    int trusts_whole_numbers;  /* whole flows add nothing to that */
     /* As of the last computation of the flows: */
     double largest_shift;   /* of a tree arc's flow, to hide rounding */
     double supply_rounding; /* of the sum of all supplies, in double precision */
@@ -160,7 +162,7 @@ void pwlnet_simplex_make_exact(pwlnet_simplex *simplex);
 void pwlnet_simplex_shift_potentials(pwlnet_simplex *simplex, int32_t top, double change);
 /* The same for several subtrees, in fewer visits where they are nested. It reorders the shifts. */
 void pwlnet_simplex_shift_subtrees(pwlnet_simplex *simplex, pwlnet_shift *shift, int count);
-/* Numbers the nodes in preorder, given `order` with each after its parent. The potentials are left for a refresh. */
+/* Numbers the nodes in preorder, and leaves the potentials for a refresh. */
 void pwlnet_simplex_renumber(pwlnet_simplex *simplex);
 /* Each returns whether to stop; the second also counts a pivot. */
 int pwlnet_simplex_poll(pwlnet_simplex *simplex);
@@ -231,18 +233,11 @@ static inline pwlnet_tree_arc *pwlnet_cycle_arc(pwlnet_simplex *simplex, int32_t
     return at == cycle->middle ? &cycle->entering : &simplex->tree_arc[cycle->node[at]];
 }
 
-/* For a walk over the nodes, now at v and going up (1) or down (-1) in number: asks for the curves to come. */
-ALWAYS_INLINE void pwlnet_simplex_look_ahead(const pwlnet_simplex *simplex, int32_t v, int way)
+/* Whether visits along the thread have cost enough to repay a renumbering. */
+static inline int pwlnet_simplex_is_scattered(const pwlnet_simplex *simplex)
 {
-    int64_t near = (int64_t)v + 8 * way;
-    int64_t far = (int64_t)v + 16 * way;
-    if (far < 0 || far > simplex->nodes || simplex->tree_arc[near].arc < 0 || simplex->tree_arc[far].arc < 0)
-        return;
-    const pwlnet_tree_arc *tree_arc = &simplex->tree_arc[near];
-    PREFETCH(&simplex->model->curve[simplex->tree_arc[far].arc]);
-    PREFETCH(&simplex->price[tree_arc->arc]);
-    PREFETCH(simplex->model->curve[tree_arc->arc].ends + tree_arc->interval);
-    PREFETCH(simplex->model->curve[tree_arc->arc].slopes + tree_arc->interval);
+    enum { LIMIT = 20, FLOOR = 100000 }; /* for each node and arc, and besides */
+    return simplex->scattered > LIMIT * ((int64_t)simplex->nodes + simplex->arcs) + FLOOR;
 }
 
 static inline void pwlnet_simplex_need_adjacency(pwlnet_simplex *simplex)

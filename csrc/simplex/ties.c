@@ -14,25 +14,15 @@ static const double FREE_SHARE = 0.9;        /* of the arcs */
 static const double DELIVERED = 1e-9;        /* of the first excess; what is left then, the simplex does */
 static const double SLOW_ROUND = 0.6;        /* of the excess; a round that leaves more is the last */
 
-/* The slopes on either side of a flow. */
-typedef struct {
-    int32_t left, right; /* intervals; -1 and the count beyond the bounds */
-} sides;
-
-static sides sides_of(const pwlnet_curve *curve, double flow)
-{
-    int32_t k = pwlnet_curve_locate(curve, flow);
-    return (sides){flow > curve->lower ? k : -1, k + (flow >= curve->ends[k])};
-}
-
 /* The interval beside the flow whose slope is the tension, or -1. */
 static int32_t tied_interval(const pwlnet_curve *curve, double flow, double at_tail, double at_head)
 {
-    sides beside = sides_of(curve, flow);
+    int32_t k = pwlnet_curve_locate(curve, flow);
+    int32_t right = k + (flow >= curve->ends[k]);
     double blur = TIED * (fabs(at_tail) + fabs(at_head));
-    if (beside.right < curve->count && fabs(curve->slopes[beside.right] - (at_head - at_tail)) <= blur)
-        return beside.right;
-    return beside.left >= 0 && fabs(curve->slopes[beside.left] - (at_head - at_tail)) <= blur ? beside.left : -1;
+    if (right < curve->count && fabs(curve->slopes[right] - (at_head - at_tail)) <= blur)
+        return right;
+    return flow > curve->lower && fabs(curve->slopes[k] - (at_head - at_tail)) <= blur ? k : -1;
 }
 
 typedef struct {
@@ -137,7 +127,7 @@ typedef struct {
     int32_t size;
 } search;
 
-static void scan(const pwlnet_simplex *simplex, search *job, const double *flow, const double *potential, int32_t v)
+static void scan(const pwlnet_simplex *simplex, search *job, const double *potential, int32_t v)
 {
     const pwlnet_adjacency *adjacency = &simplex->adjacency;
     double radius = job->distance[v];
@@ -145,12 +135,9 @@ static void scan(const pwlnet_simplex *simplex, search *job, const double *flow,
         pwlnet_neighbour next = adjacency->neighbour[at];
         if (job->distance[next.node] <= radius)
             continue;
-        const pwlnet_curve *curve = &simplex->model->curve[pwlnet_arc_of(next.arc)];
-        sides beside = sides_of(curve, flow[pwlnet_arc_of(next.arc)]);
-        if (next.arc < 0 ? beside.right == curve->count : beside.left < 0)
-            continue;
-        double cost = next.arc < 0 ? curve->slopes[beside.right] : -curve->slopes[beside.left];
-        double distance = radius + fmax(cost - (potential[v] - potential[next.node]), 0);
+        const pwlnet_price *price = &simplex->price[pwlnet_arc_of(next.arc)];
+        double cost = next.arc < 0 ? price->right : -price->left;
+        double distance = radius + pwlnet_clip(cost - (potential[v] - potential[next.node]), 0, INFINITY);
         if (distance >= job->distance[next.node])
             continue;
         job->distance[next.node] = distance;
@@ -167,6 +154,7 @@ static void lower_potentials(pwlnet_simplex *simplex, search *job, const double 
     double radius = 0;
     job->size = 0;
     job->heap.size = 0;
+    pwlnet_simplex_set_nonbasic_flows(simplex, flow);
     for (int32_t v = 0; v < simplex->nodes; v++) {
         job->distance[v] = job->excess[v] < 0 ? 0 : INFINITY;
         if (job->excess[v] < 0)
@@ -174,7 +162,7 @@ static void lower_potentials(pwlnet_simplex *simplex, search *job, const double 
     }
     for (int32_t scanned = 0; scanned < job->size && !pwlnet_monitor_spend(simplex->monitor, TIE_WORK);) {
         radius = job->distance[job->queue[scanned]];
-        scan(simplex, job, flow, potential, job->queue[scanned++]);
+        scan(simplex, job, potential, job->queue[scanned++]);
         while (scanned == job->size && job->heap.size) {
             pwlnet_heap_entry nearest = pwlnet_heap_pop(&job->heap);
             if (nearest.key == job->distance[nearest.item])

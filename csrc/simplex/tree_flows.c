@@ -10,6 +10,8 @@
 /* The shifts are themselves rounded. This share of them, or of all allowances together, counts as nothing. */
 static const double SHIFT_ROUNDING = 1e-12;
 
+enum { AHEAD = 6 }; /* nodes */
+
 /* Of a node; it fits the simplex's spare room. Shifts count from what the subtree would send up by exact arithmetic. */
 typedef struct {
     double allowance; /* a mass, until the node is visited */
@@ -141,6 +143,7 @@ static int carry(flow_pass *job, int32_t v)
     allow(job, node);
     if (job->strict && !narrow(job, v, within)) {
         int sign = pwlnet_tree_arc_sign(simplex, tree_arc, v);
+        simplex->has_new_prices = 1;
         tree_arc->interval = pwlnet_curve_locate(&simplex->model->curve[tree_arc->arc], sign * sent);
         within = span_of(simplex, v);
         if (!narrow(job, v, within)) {
@@ -198,16 +201,35 @@ static void share_out(flow_pass *job)
     }
 }
 
+/* Asks for the nodes that come next on the way up, then for their arcs, and then for those arcs' intervals. */
+ALWAYS_INLINE void fetch_ahead(const flow_pass *job, const int32_t *order)
+{
+    const pwlnet_simplex *simplex = job->simplex;
+    int32_t far = order[-3 * AHEAD];
+    int32_t arc = simplex->tree_arc[order[-2 * AHEAD]].arc;
+    const pwlnet_tree_arc *near = &simplex->tree_arc[order[-AHEAD]];
+    PREFETCH(&simplex->tree_arc[far]);
+    PREFETCH(&simplex->excess[far]);
+    PREFETCH(&job->node[far]);
+    if ((arc | near->arc) < 0)
+        return;
+    PREFETCH(&simplex->model->curve[arc]);
+    PREFETCH(&simplex->price[arc]);
+    PREFETCH(&simplex->flow[arc]);
+    PREFETCH(simplex->model->curve[near->arc].ends + near->interval);
+}
+
 double pwlnet_simplex_compute_flows(pwlnet_simplex *simplex, pwlnet_bound_rule rule)
 {
     pwlnet_tree *tree = &simplex->tree;
     flow_pass job = {.simplex = simplex, .node = simplex->spare, .strict = rule == PWLNET_KEEP_FEASIBLE};
-    int32_t at = simplex->nodes;
     gather_excess(&job);
+    pwlnet_tree_list(tree, simplex->order);
     simplex->largest_shift = 0;
-    for (int32_t v = tree->reverse_thread[tree->root]; v != tree->root; v = tree->reverse_thread[v]) {
-        simplex->order[at--] = v;
-        pwlnet_simplex_look_ahead(simplex, v, -1);
+    for (int32_t k = simplex->nodes; k > 0; k--) {
+        int32_t v = simplex->order[k];
+        if (k > 3 * AHEAD)
+            fetch_ahead(&job, simplex->order + k);
         int is_artificial = simplex->tree_arc[v].arc < 0;
         if (is_artificial)
             allow(&job, &job.node[v]);
@@ -216,7 +238,6 @@ double pwlnet_simplex_compute_flows(pwlnet_simplex *simplex, pwlnet_bound_rule r
         double shift = fabs(pwlnet_clip(0, job.node[v].low, job.node[v].high));
         simplex->largest_shift = shift > simplex->largest_shift ? shift : simplex->largest_shift;
     }
-    simplex->order[0] = tree->root;
     if (job.strict && simplex->largest_shift > 0)
         share_out(&job);
     if (job.is_rehung)

@@ -108,11 +108,9 @@ static void build_tree(pwlnet_simplex *simplex, const double *flow, const double
         return;
     pwlnet_simplex_renumber(simplex);
     pwlnet_simplex_compute_flows(simplex, PWLNET_ALLOW_INFEASIBLE);
+    simplex->level = potential;
     pwlnet_simplex_set_costs(simplex, PWLNET_NO_PENALTY);
-    for (int32_t v = 0; v <= simplex->nodes; v++) /* separate trees keep their given levels */
-        if (simplex->tree_arc[v].arc < 0 && v != simplex->tree.root)
-            simplex->tree_arc[v].cost = -potential[simplex->label[v]];
-    pwlnet_simplex_refresh_potentials(simplex);
+    simplex->level = NULL;
 }
 
 /* The tree's flows come within bounds, and what that leaves over is the maximum flow's to deliver. */

@@ -18,6 +18,14 @@ int pwlnet_verdict_has_halted(const pwlnet_verdict *verdict)
     return verdict->monitor->halt != PWLNET_RUNNING || verdict->arena->failed;
 }
 
+void pwlnet_report_optimum(const pwlnet_verdict *verdict, const double *flow, const double *potential)
+{
+    pwlnet_postsolve_flow(verdict->presolve, flow);
+    verdict->result->status = PWLNET_OPTIMAL;
+    verdict->result->flow = verdict->presolve->flow;
+    verdict->result->potential = potential;
+}
+
 static void report_ray(const pwlnet_verdict *verdict, const pwlnet_ray *ray)
 {
     int32_t *arc = PWLNET_TAKE(verdict->arena, int32_t, ray->size);
@@ -91,26 +99,45 @@ static int test_boundedness(pwlnet_verdict *verdict, double passes)
     return pwlnet_test_feasibility(verdict, ray);
 }
 
+/* Whether no flow at all is feasible, as in most circulations. */
+static int allows_no_flow(const pwlnet_network *network)
+{
+    for (int32_t v = 0; v < network->nodes; v++)
+        if (network->supply[v] != 0)
+            return 0;
+    for (int32_t j = 0; j < network->arcs; j++)
+        if (pwlnet_nearest_flow(network, j, 0) != 0)
+            return 0;
+    return 1;
+}
+
 int pwlnet_settle_doubt(pwlnet_verdict *verdict, const double *flow)
 {
     const pwlnet_ray no_ray = {0};
     if (test_boundedness(verdict, INFINITY))
         return 1;
     verdict->may_be_unbounded = 0;
+    verdict->is_feasible = verdict->is_feasible || allows_no_flow(verdict->presolve->network);
     if (verdict->is_feasible)
         return 0;
     pwlnet_postsolve_flow(verdict->presolve, flow);
     return pwlnet_test_feasibility(verdict, &no_ray);
 }
 
-static int is_unbalanced(const pwlnet_network *network)
+static int follow_up(pwlnet_verdict *verdict, const pwlnet_network *network, int is_suspect)
+{
+    double *flow = is_suspect && !verdict->is_feasible ? PWLNET_ZEROS(verdict->arena, double, network->arcs) : NULL;
+    return pwlnet_verdict_has_halted(verdict) || (flow && deliver(verdict, network, flow));
+}
+
+int pwlnet_screen_total(pwlnet_verdict *verdict, const pwlnet_network *network)
 {
     double epsilon = pwlnet_flow_epsilon(network);
     pwlnet_sum total = {0};
     for (int32_t v = 0; v < network->nodes; v++)
         if (network->supply[v] != 0)
             pwlnet_sum_add(&total, network->supply[v], epsilon);
-    return pwlnet_net_flow(total, epsilon) != 0;
+    return follow_up(verdict, network, pwlnet_net_flow(total, epsilon) != 0);
 }
 
 typedef struct {
@@ -151,10 +178,9 @@ int pwlnet_screen_supplies(pwlnet_verdict *verdict, const pwlnet_network *networ
 {
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
     outflow *node = PWLNET_ZEROS(&scratch, outflow, network->nodes);
-    int is_suspect = node && (has_suspect_node(verdict, network, node) || is_unbalanced(network));
+    int is_suspect = node && has_suspect_node(verdict, network, node);
     pwlnet_arena_release(verdict->arena, &scratch);
-    double *flow = is_suspect ? PWLNET_ZEROS(verdict->arena, double, network->arcs) : NULL;
-    return pwlnet_verdict_has_halted(verdict) || (flow && deliver(verdict, network, flow));
+    return follow_up(verdict, network, is_suspect);
 }
 
 int pwlnet_screen_cycles(pwlnet_verdict *verdict)

@@ -18,10 +18,15 @@ typedef struct {
                              cycle of them */
 } pwlnet_verdict;
 
+/* Takes a flow on the model. The result points to the potentials. */
+void pwlnet_report_optimum(const pwlnet_verdict *verdict, const double *flow, const double *potential);
+
 /* Each of these returns whether the solve has ended: with a verdict, or because the monitor or the arena says so. */
 
 /* Gives the result the status of a limit, if one has been reached. */
 int pwlnet_verdict_has_halted(const pwlnet_verdict *verdict);
+/* Follows up supplies that do not add up to 0. */
+int pwlnet_screen_total(pwlnet_verdict *verdict, const pwlnet_network *network);
 /* One pass over the network before presolve, which follows up only what is plainly suspect. */
 int pwlnet_screen_supplies(pwlnet_verdict *verdict, const pwlnet_network *network);
 /* A short search for a negative cycle without a bound, straight after presolve. */

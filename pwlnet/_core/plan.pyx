@@ -11,12 +11,13 @@ from pwlnet._core.public cimport (
     PWLNET_STALLED, pwlnet_network, pwlnet_options, pwlnet_progress, pwlnet_result,
 )
 from pwlnet._core.stages cimport (
-    pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run,
-    pwlnet_cost_of, pwlnet_guess_potentials, pwlnet_presolve, pwlnet_presolve_project, pwlnet_presolve_run,
-    pwlnet_race, pwlnet_race_crossover, pwlnet_race_enter, pwlnet_race_iterate, pwlnet_race_lead, pwlnet_race_start,
-    pwlnet_screen_cycles,    pwlnet_screen_supplies, pwlnet_series_parallel, pwlnet_series_parallel_find, pwlnet_series_parallel_fold,
-    pwlnet_series_parallel_unfold, pwlnet_settle_doubt, pwlnet_sifting, pwlnet_sifting_init, pwlnet_sifting_start,
-    pwlnet_soften_penalties, pwlnet_suits_working_set, pwlnet_verdict, pwlnet_verdict_has_halted,
+    pwlnet_accept_exact, pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init,
+    pwlnet_attempt_run, pwlnet_cost_of, pwlnet_guess_potentials, pwlnet_presolve, pwlnet_presolve_project,
+    pwlnet_presolve_run, pwlnet_race, pwlnet_race_crossover, pwlnet_race_enter, pwlnet_race_iterate, pwlnet_race_lead,
+    pwlnet_race_start, pwlnet_screen_cycles, pwlnet_screen_supplies, pwlnet_screen_total, pwlnet_series_parallel,
+    pwlnet_series_parallel_find, pwlnet_series_parallel_fold, pwlnet_series_parallel_unfold, pwlnet_settle_doubt,
+    pwlnet_sifting, pwlnet_sifting_init, pwlnet_sifting_start, pwlnet_soften_penalties, pwlnet_suits_working_set,
+    pwlnet_verdict, pwlnet_verdict_has_halted,
 )
 from pwlnet._core.structures cimport (
     pwlnet_arena, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_model, pwlnet_monitor,
@@ -82,8 +83,9 @@ cdef void follow(Plan* self) noexcept nogil:
     self.race = &race
     self.result.method = PWLNET_SIMPLEX
     cdef bint has_ended = (
-        pwlnet_screen_supplies(&self.verdict, self.network)  # plainly infeasible
-        or try_sifting(self)  # the simplex on a working set
+        pwlnet_screen_total(&self.verdict, self.network)  # supplies that do not add up
+        or try_sifting(self)  # the simplex on a working set: to the end, or for its lead in the race
+        or pwlnet_screen_supplies(&self.verdict, self.network)  # plainly infeasible
         or try_presolve(self)  # plainly unbounded
         or try_warm_start(self)  # the simplex from the caller's start
         or try_folded(self, WORTH_FOLDING)  # this plan for what series-parallel parts leave, and then the simplex
@@ -232,7 +234,10 @@ cdef bint try_core(Plan* self, pwlnet_series_parallel* folded, pwlnet_arena* scr
         return pwlnet_settle_doubt(&self.verdict, self.flow)
     if not pwlnet_series_parallel_unfold(folded, found.flow, found.potential, self.flow, self.potential):
         return False
-    return try_crossover(self, crossover_budget(&self.presolve.model))
+    return (
+        pwlnet_accept_exact(&self.verdict, self.flow, self.potential)
+        or try_crossover(self, crossover_budget(&self.presolve.model))
+    )
 
 
 cdef bint try_cold(Plan* self) noexcept nogil:
@@ -271,6 +276,9 @@ cdef bint try_softened(Plan* self) noexcept nogil:
         self.result[0] = found
         return True
     self.result.recovered = found.recovered
+    if not self.race.rival:  # then it may have been cut short
+        pwlnet_attempt_free(&self.cold)
+        pwlnet_attempt_init(&self.cold, &self.verdict, flow=NULL, potential=NULL)
     return found.status == PWLNET_OPTIMAL and try_warm(self, found.flow, found.potential)
 
 

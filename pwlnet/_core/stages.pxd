@@ -52,12 +52,16 @@ cdef extern from "verdict/verdict.h" nogil:
         bint may_be_unbounded
 
     bint pwlnet_verdict_has_halted(const pwlnet_verdict* verdict)
+    bint pwlnet_screen_total(pwlnet_verdict* verdict, const pwlnet_network* network)
     bint pwlnet_screen_supplies(pwlnet_verdict* verdict, const pwlnet_network* network)
     bint pwlnet_screen_cycles(pwlnet_verdict* verdict)
     bint pwlnet_settle_doubt(pwlnet_verdict* verdict, const double* flow)
 
 cdef extern from "plan/accuracy.h" nogil:
     bint pwlnet_accept_interior(pwlnet_verdict* verdict, const double* flow, double* potential, double tol)
+
+cdef extern from "plan/exactness.h" nogil:
+    bint pwlnet_accept_exact(pwlnet_verdict* verdict, const double* flow, const double* potential)
 
 cdef extern from "plan/attempt.h" nogil:
     ctypedef struct pwlnet_attempt:

@@ -5,7 +5,7 @@ cdef struct Handover:
     double budget  # the work that the simplex may spend on the try that is due
     double allowance_scale  # scales the number of undecided arcs allowed
     double undecided  # at the last iteration
-    double due_error  # below which a try is due whatever their number
+    double due_error  # below which a try is due however many they are
 
 # The work after which a simplex that started near the optimum had better give way to iterations.
 cdef double crossover_budget(const pwlnet_model* model) noexcept nogil

@@ -4,12 +4,8 @@ from libc.math cimport INFINITY, pow
 from pwlnet._core.structures cimport pwlnet_model
 
 # There is no try above the first of these errors; below the second, iterating is no more use.
-cdef double SETTLED_ERROR = 2e-3
+cdef double SETTLED_ERROR = 1e-2
 cdef double LEAST_ERROR = 1e-11
-# Arcs in a degenerate corner stay undecided and do no harm, so a try is due at this error anyway, or after a failed
-# one at this share of its error.
-cdef double DUE_ERROR = 5e-5
-cdef double DUE_ERROR_FALL = 1e-2
 # The undecided arcs allowed are a multiple, larger where cuts are narrow, of this power of those on a slope.
 # They grow so slowly because the simplex pays for each wrong arc in proportion to the network's size.
 cdef double NARROW_ALLOWANCE = 240
@@ -21,6 +17,10 @@ cdef double FEW_ARCS = 20  # may always be undecided
 cdef double SLOW = 0.8
 cdef double RELAXATION = 1.3
 cdef double CROWD = 4
+# Where undecided arcs are still such a crowd at this error, they sit in degenerate corners and do no harm, so a try is
+# due; after a failed one, at this share of its error.
+cdef double DUE_ERROR = 5e-5
+cdef double DUE_ERROR_FALL = 1e-2
 cdef double TIGHTENING = 0.4  # a failed try must be followed by this share of its undecided arcs
 cdef double WORK = 400  # of the first try, for each node and arc, ...
 cdef double LEAST_WORK = 2e6  # ... and besides. Each further try gets twice as much.
@@ -44,7 +44,8 @@ cdef bint is_due(Handover* self, double error, double undecided, double sloped, 
     if error > SETTLED_ERROR:
         return False
     self.allowance_scale *= RELAXATION if slow else 1
-    if undecided > self.allowance_scale * allowed and error > self.due_error:
+    cdef bint is_degenerate = undecided > CROWD * sloped and error <= self.due_error
+    if undecided > self.allowance_scale * allowed and not is_degenerate:
         return False
     self.due_error = error * DUE_ERROR_FALL
     self.budget = 2 * self.budget
