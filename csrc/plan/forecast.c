@@ -94,8 +94,11 @@ void pwlnet_forecast_init(pwlnet_forecast *forecast, const pwlnet_attempt *rival
     forecast->intervals = (double)(model ? model->intervals : network->offsets[network->arcs]);
     forecast->iteration_work = work_of_iteration(forecast, PWLNET_TREE_DIAGONAL, USUAL_CG_STEPS);
     forecast->last_work = forecast->iteration_work;
+    forecast->usual_work = USUAL_ITERATIONS * forecast->iteration_work;
     forecast->least_pivot_work = PWLNET_PIVOT_WORK;
     forecast->first_faults = 0;
+    if (rival->phase != PWLNET_UNSTARTED && rival->flow)
+        return; /* its own pivots tell */
     if (!rival->working_set && (pwlnet_is_mostly_tied(model) || pwlnet_is_assignment(model)))
         return; /* its head start should leave it nothing to do */
     forecast->first_faults = guess_faults(&presolve->model);
@@ -139,7 +142,7 @@ static double count_waiting_faults(const pwlnet_simplex *simplex)
     return eligible / SAMPLES * resting / SAMPLES * network->arcs;
 }
 
-/* Arcs that would save and artificial arcs with flow, by a sample. */
+/* Arcs that would save, tree arcs out of bounds and artificial arcs with flow, by a sample. */
 static double count_faults(const pwlnet_simplex *simplex)
 {
     double faults = 0;
@@ -149,10 +152,23 @@ static double count_faults(const pwlnet_simplex *simplex)
         const pwlnet_tree_arc *tree_arc = &simplex->tree_arc[pwlnet_drawn(k, simplex->nodes + 1)];
         if (pwlnet_saving_of(&simplex->price[pwlnet_drawn(k, simplex->arcs)], simplex->potential) > simplex->tolerance)
             faults += simplex->arcs;
-        if (tree_arc->arc < 0 && tree_arc->residual[PWLNET_UP] > 0 && tree_arc->residual[PWLNET_DOWN] > 0)
+        double room = fmin(tree_arc->residual[PWLNET_UP], tree_arc->residual[PWLNET_DOWN]);
+        if (room < 0 || (tree_arc->arc < 0 && room > 0))
             faults += simplex->nodes;
     }
     return faults / SAMPLES + (simplex->working_set ? count_waiting_faults(simplex) : 0);
+}
+
+static double faults_of(const pwlnet_attempt *attempt)
+{
+    if (attempt->phase == PWLNET_UNSTARTED)
+        return guess_faults(&attempt->verdict->presolve->model);
+    return count_faults(&attempt->simplex);
+}
+
+pwlnet_attempt *pwlnet_nearer_optimum(pwlnet_attempt *cold, pwlnet_attempt *warm)
+{
+    return warm->phase != PWLNET_UNSTARTED && faults_of(warm) < faults_of(cold) ? warm : cold;
 }
 
 /* Each fault takes a pivot for each interval of an arc. And while the faults stay near their peak, the work so far has

@@ -9,6 +9,7 @@ typedef struct {
     double nodes, arcs, intervals;
     double done, last_work; /* in all, and in its last iteration, as on one thread */
     double iteration_work;  /* that the next should take at least */
+    double usual_work; /* in all, as first thought */
     int iterations;
     /* The simplex: */
     double first_faults;     /* a guess, for before it has a tree */
@@ -25,5 +26,7 @@ void pwlnet_forecast_iteration(pwlnet_forecast *forecast, int preconditioner, do
 double pwlnet_interior_work_left(const pwlnet_forecast *forecast);
 /* Positive, and on the low side: pivots tend to grow dearer, and to make more arcs eligible. */
 double pwlnet_simplex_work_left(pwlnet_forecast *forecast, const pwlnet_attempt *rival);
+/* The one with fewer faults. A warm attempt that has not run is never chosen. */
+pwlnet_attempt *pwlnet_nearer_optimum(pwlnet_attempt *cold, pwlnet_attempt *warm);
 
 #endif

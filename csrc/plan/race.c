@@ -132,7 +132,8 @@ static double share_of_rival(pwlnet_race *race)
 {
     double odds = pwlnet_interior_work_left(&race->forecast) / pwlnet_simplex_work_left(&race->forecast, race->rival);
     odds /= race->is_struggling ? 1 / OPTIMISM : OPTIMISM;
-    return pwlnet_clip(odds * odds, LEAST_SHARE, MOST_SHARE);
+    double overdue = race->forecast.done / race->forecast.usual_work - 1; /* which discredits both forecasts */
+    return pwlnet_clip(odds * odds, pwlnet_clip(overdue, LEAST_SHARE, 1), MOST_SHARE);
 }
 
 /* The rival gets its share of `work`. A crossover that wins takes it out of the race, perhaps in mid-step. */

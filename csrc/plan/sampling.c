@@ -11,6 +11,9 @@ enum {
     SAMPLED_ARCS = 256
 };
 enum { SOURCES, SINKS };
+/* Each level's guess should leave about a quarter of the duality gap of the one below. One that leaves this many times
+ * the gap of no guess at all shows that the costs follow no pattern. */
+static const double USELESS = 4;
 static const double TOTAL = 1099511627776.0; /* 2^40: a sample's supplies are whole, so that they balance exactly */
 
 /* The whole problem, or a sample of the level above. */
@@ -141,24 +144,28 @@ static double dual_bound(const pwlnet_network *network, const double *potential)
     return potential ? bound : -INFINITY;
 }
 
-/* Gives a level its optimal potentials, unless it has none, or the sample below it has proved no help. */
-static void solve_level(level *here, const level *sample, const pwlnet_verdict *outer, pwlnet_arena *arena)
+/* Gives a level its optimal potentials, if it has any. Returns whether the sample below it was of any use. */
+static int solve_level(level *here, const level *sample, const pwlnet_verdict *outer, pwlnet_arena *arena)
 {
     pwlnet_result result = {.status = PWLNET_STALLED};
     pwlnet_verdict verdict = {.monitor = outer->monitor, .arena = arena, .result = &result};
     pwlnet_sifting sifting;
     pwlnet_sifting_init(&sifting, &here->network, &verdict);
     if (pwlnet_verdict_has_halted(&verdict))
-        return;
+        return 0;
     const double *plain = extend(&sifting.set, NULL, arena);
-    const double *guess = sample ? extend(&sifting.set, sample, arena) : plain;
-    if (!guess || dual_bound(&here->network, guess) < dual_bound(&here->network, plain))
-        return;
-    pwlnet_sifting_start(&sifting, NULL, guess);
+    const double *guess = sample && sample->potential ? extend(&sifting.set, sample, arena) : plain;
+    double plain_bound = dual_bound(&here->network, plain);
+    double guess_bound = dual_bound(&here->network, guess);
+    if (!plain)
+        return 0;
+    pwlnet_sifting_start(&sifting, NULL, guess_bound > plain_bound ? guess : plain);
     if (!pwlnet_verdict_has_halted(&verdict))
         pwlnet_attempt_run(&sifting.attempt, INFINITY);
     pwlnet_attempt_free(&sifting.attempt);
     here->potential = result.potential;
+    double optimum = dual_bound(&here->network, result.potential);
+    return result.potential && optimum - guess_bound <= USELESS * (optimum - plain_bound);
 }
 
 const double *pwlnet_guess_potentials(pwlnet_sifting *sifting)
@@ -168,17 +175,13 @@ const double *pwlnet_guess_potentials(pwlnet_sifting *sifting)
         return NULL;
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
     level levels[MOST_LEVELS] = {{*sifting->set.network, NULL, NULL}};
-    const level *sample = NULL;
     int last = 0;
     for (; last + 1 < MOST_LEVELS && levels[last].network.nodes >= FEW_NODES && !scratch.failed; last++)
         draw_sample(&levels[last].network, &levels[last + 1], &scratch);
-    for (; last > 0 && !scratch.failed; last--) {
-        solve_level(&levels[last], sample, verdict, &scratch);
-        sample = levels[last].potential ? &levels[last] : NULL;
-        if (!sample)
-            break;
-    }
-    const double *guess = extend(&sifting->set, sample, verdict->arena);
+    int is_useful = 0;
+    for (int k = last; k > 0 && !scratch.failed; k--)
+        is_useful = solve_level(&levels[k], k < last ? &levels[k + 1] : NULL, verdict, &scratch);
+    const double *guess = extend(&sifting->set, is_useful ? &levels[1] : NULL, verdict->arena);
     pwlnet_arena_release(verdict->arena, &scratch);
     return guess;
 }

@@ -7,11 +7,13 @@
 #include "presolve/presolve.h"
 
 enum {
+    NEEDS_PASSES = 3, /* for the nodes whose first arcs are too narrow */
     LEAST_ARCS = 2000,             /* fewer are priced in no time */
     FIRST_ARCS = PWLNET_SHORTLIST, /* admitted at each end of each node, ... */
     FURTHER_ARCS = 2               /* ... and by each later pass */
 };
 static const double DENSE = 12;        /* waiting arcs for each node */
+static const double AMPLE = 3; /* times a node's supply or demand */
 static const double SAMPLE_FACTOR = 6; /* times the square root of the arcs, so that parallel ones meet in the sample */
 
 static inline int can_wait(const pwlnet_network *network, int32_t j)
@@ -84,11 +86,11 @@ void pwlnet_working_set_init(pwlnet_working_set *set, const pwlnet_network *netw
     pwlnet_presolve_without(&set->presolve, network, set->waiting, monitor, arena);
 }
 
+/* Ignores -1. */
 static void admit(pwlnet_working_set *set, int32_t j)
 {
-    uint64_t bit = (uint64_t)1 << j % 64;
-    if (set->waiting[j / 64] & bit) {
-        set->waiting[j / 64] ^= bit;
+    if (j >= 0 && set->waiting[j / 64] >> j % 64 & 1) {
+        set->waiting[j / 64] ^= (uint64_t)1 << j % 64;
         pwlnet_presolve_add(&set->presolve, j);
     }
 }
@@ -97,13 +99,9 @@ static void admit(pwlnet_working_set *set, int32_t j)
 static void admit_shortlists(pwlnet_working_set *set, int first_rank)
 {
     int32_t ends = 2 * set->network->nodes;
-    for (int rank = first_rank; rank < set->lists.length; rank++) {
-        for (int32_t k = 0; k < ends; k++) {
-            int32_t j = set->lists.part[0].list[pwlnet_scrambled(k, ends)].arc[rank];
-            if (j >= 0)
-                admit(set, j);
-        }
-    }
+    for (int rank = first_rank; rank < set->lists.length; rank++)
+        for (int32_t k = 0; k < ends; k++)
+            admit(set, set->lists.part[0].list[pwlnet_scrambled(k, ends)].arc[rank]);
 }
 
 /* As in Vogel's rule, the nodes that would lose most by their second choice come first. */
@@ -121,12 +119,38 @@ static void admit_first_choices(pwlnet_working_set *set, pwlnet_arena *scratch)
         admit(set, pwlnet_heap_pop(&heap).item);
 }
 
+/* Sets by how much each end of each node lacks ample room for its supply or demand. Returns whether any does. */
+static int find_needs(const pwlnet_model *model, double *need)
+{
+    int is_needed = 0;
+    for (int32_t v = 0; v < model->nodes; v++) {
+        need[v] = AMPLE * model->supply[v];
+        need[model->nodes + v] = -need[v];
+    }
+    for (int32_t arc = 0; arc < model->arcs; arc++) {
+        double room = fmax(model->curve[arc].ends[model->curve[arc].count - 1], 0);
+        need[model->tail[arc]] -= room;
+        need[model->nodes + model->head[arc]] -= room;
+    }
+    for (int32_t end = 0; end < 2 * model->nodes; end++)
+        is_needed |= need[end] > 0;
+    return is_needed;
+}
+
 void pwlnet_working_set_admit_cheapest(pwlnet_working_set *set, const double *potential, int threads,
                                        pwlnet_arena *arena)
 {
+    int32_t ends = 2 * set->network->nodes;
+    double *need = PWLNET_TAKE(arena, double, ends);
     pwlnet_shortlists_fill(&set->lists, potential, NULL, FIRST_ARCS, threads);
     admit_first_choices(set, arena);
     admit_shortlists(set, 1);
+    for (int pass = 0; pass < NEEDS_PASSES && need && find_needs(&set->presolve.model, need); pass++) {
+        pwlnet_shortlists_fill(&set->lists, potential, NULL, FIRST_ARCS, threads);
+        for (int32_t end = 0; end < ends; end++)
+            for (int rank = 0; rank < FIRST_ARCS && need[end] > 0; rank++)
+                admit(set, set->lists.part[0].list[end].arc[rank]);
+    }
 }
 
 void pwlnet_working_set_admit_savings(pwlnet_working_set *set, const pwlnet_exact_potentials *potentials, int threads)

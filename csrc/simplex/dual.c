@@ -7,14 +7,12 @@
 
 /* Violations below this much of simplex->far are left to the next computation of the flows. */
 static const double NEGLIGIBLE = 1e-17;
-/* Ties can stall this method, so it gives up after visiting each node and arc this many times. */
-static const int64_t WORK_LIMIT = 1000;
-enum {
-    PIVOT_WORK = 100, /* visits that the heap and the curves count for in each pivot */
-    TIE_PATIENCE =
-        50, /* work on ties, for each node and arc, that a maximum flow and a new tree might have saved, ... */
-    FEW_VIOLATIONS = 20 /* ... unless the end is near */
-};
+/* Among ties, violations can multiply faster than they are removed. So this method gives up once they have grown by a
+ * factor and a few more, or after visiting each node and arc so many times. */
+static const double MOST_GROWTH = 1.5;
+static const double FEW_VIOLATIONS = 100;
+static const int64_t WORK_LIMIT = 200;
+enum { PIVOT_WORK = 100 }; /* visits that the heap and the curves count for in each pivot */
 
 typedef struct {
     pwlnet_heap heap; /* of nodes whose tree arc violates a bound, the steepest first */
@@ -71,21 +69,19 @@ static pwlnet_step pivot_all(pwlnet_simplex *simplex, dual_state *state)
     for (int32_t v = 0; v <= simplex->nodes; v++)
         if (v != simplex->tree.root)
             note(simplex, state, v);
-    while (state->heap.size && simplex->work < work_limit) {
+    if (!simplex->most_violations)
+        simplex->most_violations = MOST_GROWTH * (double)state->heap.size + FEW_VIOLATIONS;
+    while (state->heap.size && state->heap.size < simplex->most_violations && simplex->work < work_limit) {
         int32_t v = pwlnet_heap_pop(&state->heap).item;
         state->queued[v] = 0;
         if (!(violation(&simplex->tree_arc[v]) > NEGLIGIBLE * simplex->far))
             continue;
-        int64_t before = simplex->work;
         int has_pivoted = dual_pivot(simplex, state, v);
-        simplex->tie_work += state->ratio.was_tie ? simplex->work - before : 0;
         simplex->work += PIVOT_WORK;
         if (!has_pivoted && violation(&simplex->tree_arc[v]) > simplex->most_rounding)
             return PWLNET_STEP_UNDELIVERED;
         if ((has_pivoted && pwlnet_simplex_count_pivot(simplex)) || pwlnet_simplex_poll(simplex))
             return PWLNET_STEP_STOPPED;
-        if (simplex->tie_work > simplex->tie_patience && state->heap.size > FEW_VIOLATIONS)
-            return PWLNET_STEP_TIED;
         if (pwlnet_simplex_is_scattered(simplex))
             return PWLNET_STEP_MADE;
     }
@@ -105,21 +101,10 @@ static pwlnet_step run_from_tree(pwlnet_simplex *simplex)
 
 pwlnet_step pwlnet_simplex_dual(pwlnet_simplex *simplex)
 {
-    if (!simplex->tie_patience)
-        simplex->tie_patience = TIE_PATIENCE * ((int64_t)simplex->nodes + simplex->arcs);
-    for (;;) {
-        pwlnet_step outcome = run_from_tree(simplex);
-        if (outcome == PWLNET_STEP_MADE) {
-            pwlnet_simplex_renumber(simplex);
-            pwlnet_simplex_refresh_potentials(simplex);
-            continue;
-        }
-        if (outcome != PWLNET_STEP_TIED)
-            return outcome;
-        simplex->tie_work = 0;
-        simplex->tie_patience *= 2;
-        pwlnet_simplex_restart_over_ties(simplex);
-        if (simplex->arena->failed || simplex->monitor->halt != PWLNET_RUNNING)
-            return PWLNET_STEP_STOPPED;
+    pwlnet_step outcome;
+    while ((outcome = run_from_tree(simplex)) == PWLNET_STEP_MADE) {
+        pwlnet_simplex_renumber(simplex);
+        pwlnet_simplex_refresh_potentials(simplex);
     }
+    return outcome;
 }

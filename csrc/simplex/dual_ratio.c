@@ -11,7 +11,7 @@ enum {
     LISTED_PER_NODE = 10, /* ... and the longest that the list may be for each of them */
     TRIALS_PER_NODE = 20, /* the work that comparing ties may take for each of them, ... */
     LEAST_TRIALS = 1000,  /* ... and besides */
-    SCAN_WORK = 4,        /* visits that an arc of a cut counts for, since it is out of the cache */
+    SCAN_WORK = 8,        /* visits that an arc of a cut counts for, since it is out of the cache */
     SAMPLES = 512
 };
 static const double LISTED = 0.05;   /* arcs on the list for each node, besides those that tie */
@@ -191,7 +191,6 @@ int pwlnet_dual_ratio_test(pwlnet_dual_ratio *ratio, int32_t top, int way, doubl
         scan_cut(ratio, side.front, count, &best);
     if (wide) /* one dear cut does not outdate the list */
         ratio->drift += fmin(best.reduced_cost, ratio->bar / 4);
-    ratio->was_tie = best.found && best.reduced_cost == 0;
     if (!best.found)
         return 0;
     if (tree_arc->arc >= 0 && ratio->listed >= 0 && ratio->listed < simplex->arcs)

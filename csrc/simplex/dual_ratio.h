@@ -13,7 +13,6 @@ typedef struct {
     pwlnet_simplex *simplex;
     uint8_t *stamp; /* [nodes + 1] equal to `now` on the smaller side of the cut */
     uint8_t now;
-    int was_tie; /* the last search found a reduced cost of 0 */
     /* The arcs off the tree of least reduced cost, which a wide cut tries first: */
     pwlnet_listed *list; /* [arcs + 1] */
     int32_t listed;      /* -1 while there is no list */

@@ -16,7 +16,6 @@ typedef enum {
     PWLNET_STEP_MADE,        /* one pivot, or none; the caller goes on */
     PWLNET_STEP_FINISHED,    /* nothing is left for it to do */
     PWLNET_STEP_NO_SAVING,   /* an entering arc's saving was only rounding */
-    PWLNET_STEP_TIED,        /* the dual simplex is lost among ties */
     PWLNET_STEP_UNDELIVERED, /* artificial arcs carry flow that it cannot remove */
     PWLNET_STEP_RAY,         /* nothing blocks a negative cycle, which is now in `ray` */
     PWLNET_STEP_STOPPED,     /* by the monitor or the arena; or by `is_paused`, and then the same call goes on later */
@@ -115,12 +114,12 @@ typedef struct {
     double far;                         /* a step beyond this is as good as infinite */
     int32_t cursor;                     /* where pricing goes on */
     double effort;                      /* the work of a recent pivot, without its pricing */
+    double most_violations; /* at which the dual simplex gives up; 0 before it starts */
     int is_in_primal;                   /* it paused there */
     int64_t pivot_limit;                /* negative for none */
     double work_limit;                  /* pause beyond this */
     int is_paused;                      /* the caller clears it */
     int64_t work, next_poll;            /* nodes and arcs visited */
-    int64_t tie_work, tie_patience; /* what the dual simplex has spent on ties since the last start, and may spend */
     int64_t scattered;              /* nodes visited since they were last renumbered */
 
     /* A node may be out of balance by `rounding` times the sizes of its flows and its supply_mass. */
@@ -142,8 +141,6 @@ void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwl
 void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, const double *guess, double work_limit);
 /* From any flow and potentials, such as an interior point or the optimum of other data. The dual simplex comes next. */
 void pwlnet_simplex_start_warm(pwlnet_simplex *simplex, const double *flow, const double *potential);
-/* The same from its own tree, after a maximum flow over the arcs that tie. */
-void pwlnet_simplex_restart_over_ties(pwlnet_simplex *simplex);
 /* Pivots to an optimum, and leaves `flow` up to date. */
 pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex);
 /* Keeps the tree, and takes these flows on the other arcs. */

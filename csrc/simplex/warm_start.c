@@ -114,7 +114,7 @@ static void build_tree(pwlnet_simplex *simplex, const double *flow, const double
 }
 
 /* The tree's flows come within bounds, and what that leaves over is the maximum flow's to deliver. */
-void pwlnet_simplex_restart_over_ties(pwlnet_simplex *simplex)
+static void restart_over_ties(pwlnet_simplex *simplex)
 {
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
     double *flow = PWLNET_TAKE(&scratch, double, simplex->arcs);
@@ -157,5 +157,5 @@ void pwlnet_simplex_start_warm(pwlnet_simplex *simplex, const double *flow, cons
     if (simplex->arena->failed || simplex->monitor->halt != PWLNET_RUNNING)
         return;
     if (count_interior_arcs(simplex) > simplex->nodes)
-        pwlnet_simplex_restart_over_ties(simplex);
+        restart_over_ties(simplex);
 }

@@ -12,7 +12,8 @@ from pwlnet._core.public cimport (
 )
 from pwlnet._core.stages cimport (
     pwlnet_accept_exact, pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init,
-    pwlnet_attempt_run, pwlnet_cost_of, pwlnet_guess_potentials, pwlnet_presolve, pwlnet_presolve_project,
+    pwlnet_attempt_run, pwlnet_cost_of, pwlnet_guess_potentials, pwlnet_nearer_optimum, pwlnet_presolve,
+    pwlnet_presolve_project,
     pwlnet_presolve_run, pwlnet_race, pwlnet_race_crossover, pwlnet_race_enter, pwlnet_race_iterate, pwlnet_race_lead,
     pwlnet_race_start, pwlnet_screen_cycles, pwlnet_screen_supplies, pwlnet_screen_total, pwlnet_series_parallel,
     pwlnet_series_parallel_find, pwlnet_series_parallel_fold, pwlnet_series_parallel_unfold, pwlnet_settle_doubt,
@@ -51,6 +52,7 @@ cdef struct Plan:
     pwlnet_verdict verdict
     pwlnet_sifting sifting
     pwlnet_attempt cold  # the simplex from nothing, unless there is a sifting
+    pwlnet_attempt warm
     pwlnet_race* race
     double folding_tried  # the largest share of the arcs that folding has been allowed to leave
     double* flow  # [model arcs] and ...
@@ -95,6 +97,7 @@ cdef void follow(Plan* self) noexcept nogil:
     if not has_ended:
         run_interior_point(self)
     pwlnet_attempt_free(&self.cold)
+    pwlnet_attempt_free(&self.warm)
     pwlnet_attempt_free(&self.sifting.attempt)
 
 
@@ -174,17 +177,16 @@ cdef bint try_warm(Plan* self, const double* network_flow, const double* potenti
     cdef double turn = FIRST_TURN * (1.0 + model.nodes + model.arcs)
     cdef double budget = INFINITY if self.options.method == PWLNET_SIMPLEX else crossover_budget(model)
     cdef bint has_ended = False
-    cdef pwlnet_attempt warm
     pwlnet_presolve_project(&self.presolve, network_flow, flow)
-    pwlnet_attempt_init(&warm, &self.verdict, flow, potential)
-    warm.pivot_limit = self.options.max_iterations
-    while not has_ended and warm.work < budget:
+    pwlnet_attempt_free(&self.warm)
+    pwlnet_attempt_init(&self.warm, &self.verdict, flow, potential)
+    self.warm.pivot_limit = self.options.max_iterations
+    while not has_ended and self.warm.work < budget:
         has_ended = (
-            pwlnet_attempt_run(&warm, min(turn, budget)) or try_folded(self, NEARLY_FOLDED)
+            pwlnet_attempt_run(&self.warm, min(turn, budget)) or try_folded(self, NEARLY_FOLDED)
             or try_cold_turn(self, COLD_SHARE * min(turn, budget))
         )
         turn *= TURN_GROWTH
-    pwlnet_attempt_free(&warm)
     return has_ended
 
 
@@ -245,9 +247,14 @@ cdef bint try_cold(Plan* self) noexcept nogil:
     self.cold.pivot_limit = self.options.max_iterations
     if self.options.method == PWLNET_SIMPLEX or model.arcs == 0:
         return pwlnet_attempt_run(&self.cold, INFINITY)
+    return try_lead(self)
+
+
+cdef bint try_lead(Plan* self) noexcept nogil:
     if self.options.method != PWLNET_AUTO:
         return False
-    pwlnet_race_enter(self.race, self.race.rival if self.race.rival else &self.cold, model)
+    cdef pwlnet_attempt* rival = self.race.rival if self.race.rival else pwlnet_nearer_optimum(&self.cold, &self.warm)
+    pwlnet_race_enter(self.race, rival, &self.presolve.model)
     return self.arena.failed or pwlnet_race_lead(self.race)
 
 
@@ -276,10 +283,12 @@ cdef bint try_softened(Plan* self) noexcept nogil:
         self.result[0] = found
         return True
     self.result.recovered = found.recovered
-    if not self.race.rival:  # then it may have been cut short
-        pwlnet_attempt_free(&self.cold)
-        pwlnet_attempt_init(&self.cold, &self.verdict, flow=NULL, potential=NULL)
-    return found.status == PWLNET_OPTIMAL and try_warm(self, found.flow, found.potential)
+    if found.status != PWLNET_OPTIMAL:
+        return False
+    self.race.rival = NULL  # the crossover may have cut it short
+    pwlnet_attempt_free(&self.cold)
+    pwlnet_attempt_init(&self.cold, &self.verdict, flow=NULL, potential=NULL)
+    return try_warm(self, found.flow, found.potential) or try_lead(self)
 
 
 cdef bint take_iterate(Plan* self) noexcept nogil:

@@ -85,6 +85,9 @@ cdef extern from "plan/sifting.h" nogil:
 cdef extern from "plan/sampling.h" nogil:
     const double* pwlnet_guess_potentials(pwlnet_sifting* sifting)
 
+cdef extern from "plan/forecast.h" nogil:
+    pwlnet_attempt* pwlnet_nearer_optimum(pwlnet_attempt* cold, pwlnet_attempt* warm)
+
 cdef extern from "plan/race.h" nogil:
     ctypedef struct pwlnet_race:
         pwlnet_attempt* rival
