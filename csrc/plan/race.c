@@ -5,6 +5,7 @@ enum { THREADED_ARCS = 2000 }; /* with fewer, a round is over before a thread wa
  * Work that is done counts for less than work to come, which a change of method might still save. */
 static const double LEAD_SHARE = 0.28;
 static const double LEAD_WORK = 5e5;
+static const double LEAD_TURNS = 8;
 static const double SUNK = 0.2;
 /* The rival's share goes by the square of the odds between the two forecasts. Its own is about this many times too low,
  * and so is that of an interior point that struggles. */
@@ -57,9 +58,9 @@ static int judge(pwlnet_attempt *rival)
 int pwlnet_race_lead(pwlnet_race *race)
 {
     double lead = LEAD_WORK + LEAD_SHARE * pwlnet_interior_work_left(&race->forecast);
-    for (pwlnet_attempt *rival;
-         (rival = race->rival) && SUNK * rival->work + pwlnet_simplex_work_left(&race->forecast, rival) < lead;) {
-        race->allowed = fmax(rival->work, pwlnet_attempt_start_work(rival)) + fmax(LEAD_WORK, lead / 8);
+    pwlnet_attempt *rival = race->rival;
+    while (race->rival && SUNK * rival->work + pwlnet_simplex_work_left(&race->forecast, rival) < lead) {
+        race->allowed = fmax(rival->work, pwlnet_attempt_start_work(rival)) + fmax(LEAD_WORK, lead / LEAD_TURNS);
         take_turn(race, race->monitor);
         if (judge(rival))
             return 1;

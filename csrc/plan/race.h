@@ -1,5 +1,5 @@
 /* The interior point and a simplex from its own start take a round of counted work each, side by side where there are
- * two threads and in turn where there is one. The simplex counts as first in each round, so the same method wins on any
+ * two threads and in turn where there is one. In each round one side counts as first, so the same method wins on any
  * number of threads. docs/internals/plan.md gives the reasons for the shares. */
 #ifndef PWLNET_RACE_H
 #define PWLNET_RACE_H

@@ -107,7 +107,8 @@ static void draw_sample(const pwlnet_network *above, level *sample, pwlnet_arena
     *sample = (level){{nodes, arcs, tail, head, supply, offsets, slopes, ends, lower, 0, 0}, number, NULL};
 }
 
-/* Moves each node of one side until its best arc saves exactly nothing. Returns whether each has an arc. */
+/* Moves each node of one side until its best arc saves exactly nothing. Returns whether each has an arc, and the solve
+ * goes on. */
 static int tighten(pwlnet_working_set *set, int side, double *potential)
 {
     const pwlnet_network *network = set->network;
@@ -122,7 +123,7 @@ static int tighten(pwlnet_working_set *set, int side, double *potential)
             has_arcs &= list[v].arc[0] >= 0;
         }
     }
-    return has_arcs;
+    return has_arcs && !pwlnet_monitor_poll(set->presolve.monitor);
 }
 
 /* Extends the potentials of a sample's sources to all nodes; without a sample, all sources start at 0. */

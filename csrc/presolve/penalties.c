@@ -1,22 +1,15 @@
 #include "presolve/penalties.h"
 
 #include <math.h>
-#include <string.h>
+
+#include "base/exponent.h"
 
 enum {
-    EXPONENTS = 2048,
     WIDE_GAP = 10, /* binary orders of magnitude from one slope to the next, ... */
     NARROW_GAP = 3 /* ... and what is left of them */
 };
 /* A gap counts only above this share of the slopes: those below it are the ordinary ones, not noise round 0. */
 static const double ORDINARY = 0.25;
-
-static int exponent_of(double slope)
-{
-    uint64_t bits;
-    memcpy(&bits, &slope, sizeof bits);
-    return (int)(bits >> 52) & (EXPONENTS - 1);
-}
 
 /* Turns the count of the slopes with each exponent into how far that exponent falls. Returns the largest fall. */
 static int32_t find_falls(int32_t *count)
@@ -26,9 +19,9 @@ static int32_t find_falls(int32_t *count)
     int32_t fall = 0;
     int last = 0;
     count[0] = 0;
-    for (int exponent = 1; exponent < EXPONENTS; exponent++)
+    for (int exponent = 1; exponent < PWLNET_EXPONENTS; exponent++)
         all += count[exponent];
-    for (int exponent = 1; exponent < EXPONENTS; exponent++) {
+    for (int exponent = 1; exponent < PWLNET_EXPONENTS; exponent++) {
         if (count[exponent] && exponent - last >= WIDE_GAP && below >= ORDINARY * all)
             fall += exponent - last - NARROW_GAP;
         last = count[exponent] ? exponent : last;
@@ -47,29 +40,29 @@ static void mark(int32_t *count)
  * that their sizes occur. */
 static int may_have_gap(const pwlnet_network *network)
 {
-    int32_t count[EXPONENTS] = {0};
+    int32_t count[PWLNET_EXPONENTS] = {0};
     for (int32_t j = 0; j < network->arcs; j++) {
         int64_t first = network->offsets[j];
         int64_t last = network->offsets[j + 1] - 1;
         int64_t chosen = j % 2 ? first : (first + last) / 2;
-        count[exponent_of(network->slopes[chosen])]++;
-        mark(&count[exponent_of(network->slopes[first])]);
-        mark(&count[exponent_of(network->slopes[last])]);
+        count[pwlnet_exponent_of(network->slopes[chosen])]++;
+        mark(&count[pwlnet_exponent_of(network->slopes[first])]);
+        mark(&count[pwlnet_exponent_of(network->slopes[last])]);
     }
     return find_falls(count) > 0;
 }
 
 const double *pwlnet_soften_penalties(const pwlnet_network *network, pwlnet_arena *arena)
 {
-    int32_t fall[EXPONENTS] = {0};
+    int32_t fall[PWLNET_EXPONENTS] = {0};
     int64_t intervals = network->offsets[network->arcs];
     if (!may_have_gap(network))
         return NULL;
     for (int64_t k = 0; k < intervals; k++)
-        fall[exponent_of(network->slopes[k])]++;
+        fall[pwlnet_exponent_of(network->slopes[k])]++;
     double *slopes = find_falls(fall) > 0 ? PWLNET_TAKE(arena, double, intervals) : NULL;
     for (int64_t k = 0; k < intervals && slopes; k++) {
-        int32_t by = fall[exponent_of(network->slopes[k])];
+        int32_t by = fall[pwlnet_exponent_of(network->slopes[k])];
         slopes[k] = by ? ldexp(network->slopes[k], -by) : network->slopes[k];
     }
     return slopes;

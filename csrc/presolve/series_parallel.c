@@ -24,7 +24,8 @@ int pwlnet_series_parallel_find(pwlnet_series_parallel *folded, const pwlnet_mod
 {
     double least_folds = (1 - most_left) * model->arcs;
     *folded = (pwlnet_series_parallel){.model = model};
-    if (model->arcs < LEAST_ARCS || model->intervals + model->arcs >= INT32_MAX || 2.0 * model->nodes < least_folds)
+    if (model->arcs < LEAST_ARCS || model->intervals + 2 * (int64_t)model->arcs >= INT32_MAX
+        || 2.0 * model->nodes < least_folds)
         return 0;
     pwlnet_contract(&folded->contraction, model, monitor, arena);
     return folded->contraction.folds >= least_folds && monitor->halt == PWLNET_RUNNING;
@@ -206,7 +207,7 @@ void pwlnet_series_parallel_fold(pwlnet_series_parallel *folded, const pwlnet_ne
     folding job = {.folded = folded, .root = PWLNET_ZEROS(&scratch, int32_t, model->arcs)};
     job.supply = PWLNET_TAKE(&scratch, pwlnet_compensated, model->nodes);
     job.pool = (pwlnet_pool){PWLNET_TAKE(&scratch, double, points), PWLNET_TAKE(&scratch, double, points)};
-    pwlnet_staircases_init(&job.staircases, points, &scratch);
+    pwlnet_staircases_init(&job.staircases, points + contraction->folds, &scratch); /* one point may make two rises */
     folded->terms = PWLNET_TAKE(arena, pwlnet_fold_terms, contraction->folds);
     folded->rise = PWLNET_TAKE(arena, pwlnet_rise, contraction->moved);
     if (!arena->failed && !scratch.failed) {

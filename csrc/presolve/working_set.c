@@ -1,19 +1,17 @@
 #include "presolve/working_set.h"
 
-#include <string.h>
-
 #include "base/heap.h"
 #include "base/scramble.h"
 #include "presolve/presolve.h"
 
 enum {
-    NEEDS_PASSES = 3, /* for the nodes whose first arcs are too narrow */
+    NEEDS_PASSES = 3,              /* for the nodes whose first arcs are too narrow */
     LEAST_ARCS = 2000,             /* fewer are priced in no time */
     FIRST_ARCS = PWLNET_SHORTLIST, /* admitted at each end of each node, ... */
     FURTHER_ARCS = 2               /* ... and by each later pass */
 };
 static const double DENSE = 12;        /* waiting arcs for each node */
-static const double AMPLE = 3; /* times a node's supply or demand */
+static const double AMPLE = 3;         /* times a node's supply or demand */
 static const double SAMPLE_FACTOR = 6; /* times the square root of the arcs, so that parallel ones meet in the sample */
 
 static inline int can_wait(const pwlnet_network *network, int32_t j)
@@ -52,26 +50,19 @@ int pwlnet_suits_working_set(const pwlnet_network *network, pwlnet_arena *arena)
     return 2 * waiting > size && arcs * waiting / size / group >= DENSE * network->nodes;
 }
 
-static void mark_waiting(void *context, int part, int32_t first_word, int32_t stop_word)
+static void mark_waiting(void *context, int part)
 {
     pwlnet_working_set *set = context;
     const pwlnet_network network = *set->network;
-    (void)part;
-    for (int32_t word = first_word; word < stop_word; word++) {
-        int32_t first = 64 * word;
+    int64_t words = (network.arcs + 63) / 64;
+    for (int64_t word = words * part / PWLNET_RANGES; word < words * (part + 1) / PWLNET_RANGES; word++) {
+        int32_t first = (int32_t)(64 * word);
         int32_t count = network.arcs - first < 64 ? network.arcs - first : 64;
         uint64_t bits = 0;
         for (int32_t k = 0; k < count; k++)
             bits |= (uint64_t)can_wait(&network, first + k) << k;
         set->waiting[word] = bits;
     }
-}
-
-static void mark_part(void *context, int part)
-{
-    const pwlnet_working_set *set = context;
-    int64_t words = (set->network->arcs + 63) / 64;
-    mark_waiting(context, part, (int32_t)(words * part / PWLNET_RANGES), (int32_t)(words * (part + 1) / PWLNET_RANGES));
 }
 
 void pwlnet_working_set_init(pwlnet_working_set *set, const pwlnet_network *network, pwlnet_monitor *monitor,
@@ -82,7 +73,7 @@ void pwlnet_working_set_init(pwlnet_working_set *set, const pwlnet_network *netw
     pwlnet_shortlists_init(&set->lists, network, set->waiting, arena);
     if (arena->failed)
         return;
-    pwlnet_parallel_run(pwlnet_monitor_threads(monitor, network->arcs), PWLNET_RANGES, mark_part, set);
+    pwlnet_parallel_run(pwlnet_monitor_threads(monitor, network->arcs), PWLNET_RANGES, mark_waiting, set);
     pwlnet_presolve_without(&set->presolve, network, set->waiting, monitor, arena);
 }
 

@@ -23,7 +23,7 @@ int pwlnet_suits_working_set(const pwlnet_network *network, pwlnet_arena *arena)
 void pwlnet_working_set_init(pwlnet_working_set *set, const pwlnet_network *network, pwlnet_monitor *monitor,
                              pwlnet_arena *arena);
 
-/* Each node's arcs of least reduced cost, in and out. */
+/* Each node's arcs of least reduced cost, in and out. The caller checks arena->failed. */
 void pwlnet_working_set_admit_cheapest(pwlnet_working_set *set, const double *potential, int threads,
                                        pwlnet_arena *arena);
 /* The same, if any arc really saves; otherwise none. */

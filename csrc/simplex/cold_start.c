@@ -107,7 +107,7 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, const double *guess, dou
 {
     pwlnet_start_reset(simplex);
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);
-    double *potential = PWLNET_ZEROS(&scratch, double, simplex->nodes);
+    double *potential = PWLNET_TAKE(&scratch, double, simplex->nodes);
     double *excess = simplex->spare;
     uint16_t *rank = PWLNET_ZEROS(&scratch, uint16_t, simplex->arcs);
     uint8_t *source = PWLNET_TAKE(&scratch, uint8_t, simplex->nodes);

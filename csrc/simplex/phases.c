@@ -67,7 +67,7 @@ static double dearest_in_use(const pwlnet_simplex *simplex, double enough)
 {
     double dearest = 0;
     for (int32_t v = 0; v <= simplex->nodes && dearest < enough; v++)
-        dearest = fmax(dearest, earning_of(&simplex->tree_arc[v]));
+        dearest = simplex->tree_arc[v].arc < 0 ? dearest : fmax(dearest, earning_of(&simplex->tree_arc[v]));
     for (int32_t arc = 0; arc < simplex->arcs && dearest < enough; arc++)
         dearest = fmax(dearest, fmax(simplex->price[arc].left, -simplex->price[arc].right));
     return dearest;
@@ -80,12 +80,14 @@ static int drop_prohibitive_arcs(pwlnet_simplex *simplex)
     pwlnet_tree *tree = &simplex->tree;
     double enough = simplex->largest_potential / OUTSIZED;
     double dearest = dearest_in_use(simplex, enough);
-    int dropped = 0;
     if (dearest >= enough)
         return 0;
+    int dropped = simplex->level != NULL; /* a guess may rest on such arcs too */
+    simplex->level = NULL;
     pwlnet_tree_list(tree, simplex->order);
     for (int32_t v = 0; v <= simplex->nodes; v++) {
         pwlnet_tree_arc *tree_arc = &simplex->tree_arc[v];
+        tree_arc->cost = tree_arc->arc < 0 ? 0 : tree_arc->cost;
         if (!(fabs(tree_arc->cost) > dearest))
             continue;
         pwlnet_simplex_set_nonbasic(simplex, tree_arc->arc, simplex->flow[tree_arc->arc]);

@@ -26,8 +26,8 @@ typedef struct {
     int32_t size;
 } candidates;
 
-/* Sets the savings of up to RUN arcs, and returns a bit for each that is eligible. No compiler pairs these loads by
- * itself, and doing so halves the time. */
+/* Sets the savings of up to RUN arcs, and returns a bit for each that is eligible. GCC does not pair these loads by
+ * itself. */
 ALWAYS_INLINE uint32_t price_run(const pwlnet_price *price, int32_t count, const double *potential, double tolerance,
                                  double *savings)
 {

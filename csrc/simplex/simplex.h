@@ -103,24 +103,23 @@ typedef struct {
     pwlnet_adjacency adjacency; /* by label; built on first use */
 
     pwlnet_cycle cycle;
-    int32_t *order;        /* [nodes + 1] scratch */
-    void *spare;           /* [nodes + 1] scratch, the size of a tree arc each */
-    int has_unpriced_arcs; /* some arc off the tree is kept out of pricing until costs are next set */
-    int has_new_prices; /* since it was cleared, the polish or a computation of the flows may have made an arc eligible
-                         */
+    int32_t *order;                     /* [nodes + 1] scratch */
+    void *spare;                        /* [nodes + 1] scratch, the size of a tree arc each */
+    int has_unpriced_arcs;              /* some arc off the tree is kept out of pricing until costs are next set */
+    int has_new_prices;                 /* set when the polish or the flows may have made some arc eligible */
     double largest_potential;           /* in size, at the last refresh */
     double tolerance;                   /* pricing ignores smaller savings */
     double flow_epsilon, slope_epsilon; /* of the types that the data came in */
     double far;                         /* a step beyond this is as good as infinite */
     int32_t cursor;                     /* where pricing goes on */
     double effort;                      /* the work of a recent pivot, without its pricing */
-    double most_violations; /* at which the dual simplex gives up; 0 before it starts */
+    double most_violations;             /* at which the dual simplex gives up; 0 before it starts */
     int is_in_primal;                   /* it paused there */
     int64_t pivot_limit;                /* negative for none */
     double work_limit;                  /* pause beyond this */
     int is_paused;                      /* the caller clears it */
-    int64_t work, next_poll;            /* nodes and arcs visited */
-    int64_t scattered;              /* nodes visited since they were last renumbered */
+    int64_t work, next_poll;            /* see PWLNET_PIVOT_WORK */
+    int64_t scattered;                  /* nodes visited since they were last renumbered */
 
     /* A node may be out of balance by `rounding` times the sizes of its flows and its supply_mass. */
     double rounding;
@@ -155,6 +154,7 @@ void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty);
 void pwlnet_simplex_set_nonbasic(pwlnet_simplex *simplex, int32_t arc, double flow);
 void pwlnet_simplex_derive_potentials(pwlnet_simplex *simplex, int32_t top);
 void pwlnet_simplex_refresh_potentials(pwlnet_simplex *simplex);
+/* Refreshes the potentials, and sets `exact`. */
 void pwlnet_simplex_make_exact(pwlnet_simplex *simplex);
 void pwlnet_simplex_shift_potentials(pwlnet_simplex *simplex, int32_t top, double change);
 /* The same for several subtrees, in fewer visits where they are nested. It reorders the shifts. */

@@ -125,6 +125,7 @@ typedef struct {
     double *excess, *distance; /* [nodes] the latter to the nearest deficit */
     int32_t *queue;            /* [nodes] those whose distance is final */
     int32_t size;
+    double noise; /* an excess that counts as none */
 } search;
 
 static void scan(const pwlnet_simplex *simplex, search *job, const double *potential, int32_t v)
@@ -156,8 +157,8 @@ static void lower_potentials(pwlnet_simplex *simplex, search *job, const double 
     job->heap.size = 0;
     pwlnet_simplex_set_nonbasic_flows(simplex, flow);
     for (int32_t v = 0; v < simplex->nodes; v++) {
-        job->distance[v] = job->excess[v] < 0 ? 0 : INFINITY;
-        if (job->excess[v] < 0)
+        job->distance[v] = job->excess[v] < -job->noise ? 0 : INFINITY;
+        if (job->excess[v] < -job->noise)
             job->queue[job->size++] = v;
     }
     for (int32_t scanned = 0; scanned < job->size && !pwlnet_monitor_spend(simplex->monitor, TIE_WORK);) {
@@ -182,13 +183,15 @@ int pwlnet_send_over_ties(pwlnet_simplex *simplex, double *flow, double *potenti
     job.queue = PWLNET_TAKE(scratch, int32_t, model->nodes);
     int searches = SAMPLES;
     double before = INFINITY;
+    for (int32_t v = 0; v < model->nodes; v++)
+        potential[v] = 0;
     for (int32_t arc = 0; arc < model->arcs; arc++)
         flow[arc] = first_flow(simplex, arc, &searches);
-    double rounding = scratch->failed ? 0 : DELIVERED * pwlnet_find_excess(model, flow, job.excess);
+    job.noise = scratch->failed ? 0 : DELIVERED * pwlnet_find_excess(model, flow, job.excess);
     for (int round = 1; !scratch->failed && simplex->monitor->halt == PWLNET_RUNNING; round++) {
         pwlnet_fill_ties(simplex, flow, potential, NULL, scratch);
         double left = pwlnet_find_excess(model, flow, job.excess);
-        if (left <= rounding)
+        if (left <= job.noise)
             return 1;
         if (round > FREE_ROUNDS && !(left < SLOW_ROUND * before))
             break;

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/exponent.h"
 #include "graph/union_find.h"
 #include "simplex/start.h"
 #include "simplex/ties.h"
@@ -10,7 +11,6 @@
 static const double IN_USE = 0.3;
 /* A flow further than this much of the mean flow from a breakpoint is never moved onto it. */
 static const double SNAP_LIMIT = 1e-2;
-enum { EXPONENTS = 2048 };
 
 /* A flow and potentials to start from. */
 typedef struct {
@@ -56,9 +56,7 @@ static void classify(void *context, int part, int32_t first, int32_t stop)
         double slack = low ? reduced : -reduced;
         int snaps = distance == 0
                     || (distance * near.mean_slope < slack * near.mean_flow && distance < SNAP_LIMIT * near.mean_flow);
-        uint64_t bits;
-        memcpy(&bits, &distance, sizeof bits);
-        near.rank[arc] = snaps ? PWLNET_OFF_FOREST : (uint16_t)(bits >> 52 | 1);
+        near.rank[arc] = snaps ? PWLNET_OFF_FOREST : (uint16_t)(pwlnet_exponent_of(distance) | 1);
         pwlnet_start_set_nonbasic(near.simplex, arc, !snaps ? at : low ? start : end);
     }
 }
@@ -67,7 +65,7 @@ static void classify(void *context, int part, int32_t first, int32_t stop)
  * part is the one source. */
 static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *source, pwlnet_arena *scratch)
 {
-    int32_t *first = PWLNET_ZEROS(scratch, int32_t, EXPONENTS + 1);
+    int32_t *first = PWLNET_ZEROS(scratch, int32_t, PWLNET_EXPONENTS + 1);
     int32_t *sorted = PWLNET_TAKE(scratch, int32_t, simplex->arcs);
     int32_t *part = simplex->spare;
     int32_t largest = 0;
@@ -75,7 +73,7 @@ static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *sour
         return;
     for (int32_t arc = 0; arc < simplex->arcs; arc++)
         first[rank[arc]]++;
-    for (int32_t k = 0; k < EXPONENTS; k++)
+    for (int32_t k = 0; k < PWLNET_EXPONENTS; k++)
         first[k + 1] += first[k];
     for (int32_t arc = 0; arc < simplex->arcs; arc++)
         sorted[--first[rank[arc]]] = arc;
@@ -113,7 +111,8 @@ static void build_tree(pwlnet_simplex *simplex, const double *flow, const double
     simplex->level = NULL;
 }
 
-/* The tree's flows come within bounds, and what that leaves over is the maximum flow's to deliver. */
+/* An interior point spreads its flow over all the arcs that tie. They go to their breakpoints and the tree's flows come
+ * within bounds; a maximum flow delivers what that leaves over. */
 static void restart_over_ties(pwlnet_simplex *simplex)
 {
     pwlnet_arena scratch = pwlnet_arena_like(simplex->arena);

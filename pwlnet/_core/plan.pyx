@@ -6,31 +6,26 @@ lack of memory. If it has not, the plan goes on to its next step.
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
+from pwlnet._core.interior cimport run_interior_point, take_iterate, try_crossover
 from pwlnet._core.public cimport (
-    PWLNET_AUTO, PWLNET_INFEASIBLE, PWLNET_IPM, PWLNET_ITERATION_LIMIT, PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_SIMPLEX,
-    PWLNET_STALLED, pwlnet_network, pwlnet_options, pwlnet_progress, pwlnet_result,
+    PWLNET_AUTO, PWLNET_INFEASIBLE, PWLNET_IPM, PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_SIMPLEX, PWLNET_STALLED,
+    pwlnet_network, pwlnet_options, pwlnet_result,
 )
 from pwlnet._core.stages cimport (
-    pwlnet_accept_exact, pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init,
-    pwlnet_attempt_run, pwlnet_cost_of, pwlnet_guess_potentials, pwlnet_nearer_optimum, pwlnet_presolve,
-    pwlnet_presolve_project,
-    pwlnet_presolve_run, pwlnet_race, pwlnet_race_crossover, pwlnet_race_enter, pwlnet_race_iterate, pwlnet_race_lead,
-    pwlnet_race_start, pwlnet_screen_cycles, pwlnet_screen_supplies, pwlnet_screen_total, pwlnet_series_parallel,
-    pwlnet_series_parallel_find, pwlnet_series_parallel_fold, pwlnet_series_parallel_unfold, pwlnet_settle_doubt,
-    pwlnet_sifting, pwlnet_sifting_init, pwlnet_sifting_start, pwlnet_soften_penalties, pwlnet_suits_working_set,
-    pwlnet_verdict, pwlnet_verdict_has_halted,
+    pwlnet_accept_exact, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run, pwlnet_cost_of,
+    pwlnet_guess_potentials, pwlnet_nearer_optimum, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_race,
+    pwlnet_race_enter, pwlnet_race_lead, pwlnet_screen_cycles, pwlnet_screen_supplies, pwlnet_screen_total,
+    pwlnet_series_parallel, pwlnet_series_parallel_find, pwlnet_series_parallel_fold, pwlnet_series_parallel_unfold,
+    pwlnet_settle_doubt, pwlnet_sifting_init, pwlnet_sifting_start, pwlnet_soften_penalties, pwlnet_suits_working_set,
+    pwlnet_verdict_has_halted,
 )
+from pwlnet._core.state cimport Plan
 from pwlnet._core.structures cimport (
     pwlnet_arena, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_model, pwlnet_monitor,
-    pwlnet_monitor_threads, pwlnet_parallel_threads,
+    pwlnet_monitor_threads,
 )
-from pwlnet._core.views cimport take_doubles
-from pwlnet._ipm cimport chord_loop, loop
 from pwlnet._ipm.handover cimport crossover_budget
-from pwlnet._ipm.stopping cimport CONVERGED, DOUBTFUL, EXHAUSTED, GOING_ON, HALTED, STALLED, Outcome
 
-cdef enum:
-    HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
 # A warm start has this much work for each node and arc to itself. Then a cold start gets a share of each further turn.
 cdef double FIRST_TURN = 200
 cdef double TURN_GROWTH = 1.5
@@ -38,32 +33,6 @@ cdef double COLD_SHARE = 0.5
 # The share of the arcs that folding may leave and still repay the last run of the simplex, or beat a warm start.
 cdef double WORTH_FOLDING = 0.6
 cdef double NEARLY_FOLDED = 0.1
-
-cdef struct Plan:
-    const pwlnet_network* network
-    double constant  # added to the objectives that the monitor reports
-    const double* warm_flow  # and ...
-    const double* warm_potential  # ... on the network; or NULL
-    const pwlnet_options* options
-    pwlnet_monitor* monitor
-    pwlnet_arena* arena
-    pwlnet_result* result
-    pwlnet_presolve presolve
-    pwlnet_verdict verdict
-    pwlnet_sifting sifting
-    pwlnet_attempt cold  # the simplex from nothing, unless there is a sifting
-    pwlnet_attempt warm
-    pwlnet_race* race
-    double folding_tried  # the largest share of the arcs that folding has been allowed to leave
-    double* flow  # [model arcs] and ...
-    double* potential  # [nodes] ... the latest interior point
-
-cdef struct Interior:  # what a step in the race needs
-    Plan* plan
-    pwlnet_arena scratch
-    int threads
-    chord_loop.Run chords
-    loop.Run intervals
 
 
 cdef void solve_network(
@@ -101,19 +70,6 @@ cdef void follow(Plan* self) noexcept nogil:
     pwlnet_attempt_free(&self.sifting.attempt)
 
 
-cdef void run_interior_point(Plan* self) noexcept nogil:
-    """Under `auto` the simplex races each of these, and may end the solve first."""
-    self.result.method = PWLNET_PAPER if self.options.method == PWLNET_PAPER else PWLNET_IPM
-    cdef bint has_ended = (
-        not take_iterate(self)
-        or try_chords(self)  # the chord method, and crossover
-        or try_intervals(self)  # the method over intervals, with or without crossover
-    )
-    if not has_ended:  # both have given up, so the simplex finishes from the best iterate
-        try_crossover(self, INFINITY)
-        self.result.recovered = self.result.method != PWLNET_SIMPLEX
-
-
 cdef void init_plan(
     Plan* self, const pwlnet_network* network, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result
 ) noexcept nogil:
@@ -145,6 +101,8 @@ cdef bint try_sifting(Plan* self) noexcept nogil:
     if not (allows_simplex(self) and pwlnet_suits_working_set(network, self.arena)):
         return self.arena.failed
     pwlnet_sifting_init(&self.sifting, network, &self.verdict)
+    if pwlnet_screen_cycles(&self.sifting.verdict):  # a self-loop
+        return True
     cdef const double* potential = self.warm_potential if self.warm_flow else pwlnet_guess_potentials(&self.sifting)
     pwlnet_sifting_start(&self.sifting, self.warm_flow, potential)
     self.warm_flow = NULL
@@ -171,7 +129,7 @@ cdef bint try_warm_start(Plan* self) noexcept nogil:
 cdef bint try_warm(Plan* self, const double* network_flow, const double* potential) noexcept nogil:
     """Nothing tells in advance whether a start is any help, so a cold one takes turns with it."""
     cdef const pwlnet_model* model = &self.presolve.model
-    cdef double* flow = take_doubles(self.arena, model.arcs)
+    cdef double* flow = <double*>pwlnet_arena_take(self.arena, model.arcs, sizeof(double))
     if not flow:
         return True
     cdef double turn = FIRST_TURN * (1.0 + model.nodes + model.arcs)
@@ -209,7 +167,7 @@ cdef bint try_folded(Plan* self, double most_left) noexcept nogil:
     self.folding_tried = most_left
     if pwlnet_series_parallel_find(&folded, &self.presolve.model, most_left, self.monitor, &scratch):
         self.folding_tried = INFINITY
-        has_ended = not take_iterate(self) or try_core(self, &folded, &scratch)
+        has_ended = not take_iterate(self) or try_core(self, &folded, &scratch)  # the history must outlive scratch
     pwlnet_arena_release(self.arena, &scratch)
     return has_ended or pwlnet_verdict_has_halted(&self.verdict)
 
@@ -266,10 +224,11 @@ cdef bint try_softened(Plan* self) noexcept nogil:
     if not (self.options.crossover and self.options.method != PWLNET_PAPER and may_change_problem(self)):
         return False
     softened.slopes = pwlnet_soften_penalties(self.network, self.arena)
-    if not softened.slopes or not take_iterate(self):
+    if not softened.slopes:
         return self.arena.failed
     memset(&found, 0, sizeof(pwlnet_result))
     found.status = PWLNET_STALLED
+    found.method = PWLNET_IPM
     init_plan(&first, &softened, self.monitor, self.arena, &found)
     first.race = self.race
     first.verdict.may_be_unbounded = self.verdict.may_be_unbounded
@@ -277,7 +236,8 @@ cdef bint try_softened(Plan* self) noexcept nogil:
     self.result.method = PWLNET_IPM
     if not try_presolve(&first):
         run_interior_point(&first)
-    if self.result.method == PWLNET_SIMPLEX or pwlnet_verdict_has_halted(&self.verdict):  # the rival has the true slopes
+    cdef bint has_rival_won = self.result.method == PWLNET_SIMPLEX  # which has the true slopes
+    if has_rival_won or pwlnet_verdict_has_halted(&self.verdict):
         return True
     if found.status == PWLNET_INFEASIBLE:
         self.result[0] = found
@@ -289,114 +249,3 @@ cdef bint try_softened(Plan* self) noexcept nogil:
     pwlnet_attempt_free(&self.cold)
     pwlnet_attempt_init(&self.cold, &self.verdict, flow=NULL, potential=NULL)
     return try_warm(self, found.flow, found.potential) or try_lead(self)
-
-
-cdef bint take_iterate(Plan* self) noexcept nogil:
-    """Takes the memory for the interior point's answer and history. Returns whether there was any."""
-    cdef pwlnet_monitor* monitor = self.monitor
-    if not self.flow:
-        self.flow = take_doubles(self.arena, self.presolve.model.arcs)
-        self.potential = take_doubles(self.arena, self.presolve.model.nodes)
-    if not monitor.history:
-        monitor.history = <pwlnet_progress*>pwlnet_arena_take(self.arena, HISTORY_ROOM, sizeof(pwlnet_progress))
-        monitor.history_room = HISTORY_ROOM
-    return not self.arena.failed
-
-
-cdef void init_interior(Interior* self, Plan* plan) noexcept nogil:
-    self.plan = plan
-    self.scratch = pwlnet_arena_like(plan.arena)
-    self.threads = pwlnet_parallel_threads(plan.options.threads)
-
-
-cdef void start_chords(void* context, int part) noexcept nogil:
-    cdef Interior* self = <Interior*>context
-    chord_loop.start_chords(&self.chords, &self.plan.presolve.model, self.plan.monitor, &self.scratch, self.threads)
-
-
-cdef void iterate_chords(void* context, int part) noexcept nogil:
-    chord_loop.iterate_chords(&(<Interior*>context).chords)
-
-
-cdef bint try_chords(Plan* self) noexcept nogil:
-    if not self.options.crossover or self.options.method == PWLNET_PAPER:
-        return False
-    cdef Interior interior
-    cdef Outcome outcome = GOING_ON
-    cdef bint has_iterated = False
-    init_interior(&interior, self)
-    cdef bint has_ended = pwlnet_race_start(self.race, start_chords, &interior)
-    while not (has_ended or interior.scratch.failed or outcome in (STALLED, EXHAUSTED)):
-        outcome = chord_loop.review_chords(&interior.chords, has_iterated, self.flow, self.potential)
-        has_iterated = outcome == GOING_ON
-        if outcome == GOING_ON:
-            has_ended = pwlnet_race_iterate(self.race, iterate_chords, &interior)
-        elif outcome == CONVERGED:
-            has_ended = try_crossover(self, interior.chords.handover.budget)
-        else:
-            has_ended = try_to_help(self, outcome)
-    pwlnet_arena_release(self.arena, &interior.scratch)
-    return has_ended or self.arena.failed
-
-
-cdef void start_intervals(void* context, int part) noexcept nogil:
-    cdef Interior* self = <Interior*>context
-    cdef Plan* plan = self.plan
-    loop.start_intervals(
-        &self.intervals, &plan.presolve.model, plan.monitor, &self.scratch, self.threads, plan.flow, plan.potential
-    )
-
-
-cdef void iterate_intervals(void* context, int part) noexcept nogil:
-    loop.iterate_intervals(&(<Interior*>context).intervals)
-
-
-cdef bint try_intervals(Plan* self) noexcept nogil:
-    cdef Interior interior
-    cdef Outcome outcome = GOING_ON
-    cdef bint has_iterated = False
-    init_interior(&interior, self)
-    cdef bint has_ended = pwlnet_race_start(self.race, start_intervals, &interior)
-    while not (has_ended or interior.scratch.failed or outcome in (STALLED, EXHAUSTED)):
-        outcome = loop.review_intervals(&interior.intervals, has_iterated, self.flow, self.potential)
-        has_iterated = outcome == GOING_ON
-        if outcome == GOING_ON:
-            has_ended = pwlnet_race_iterate(self.race, iterate_intervals, &interior)
-        elif outcome != CONVERGED:
-            has_ended = try_to_help(self, outcome) or (outcome == STALLED and try_iterate(self))
-        elif self.options.crossover:
-            break
-        else:
-            has_ended = try_iterate(self)
-    pwlnet_arena_release(self.arena, &interior.scratch)
-    if has_ended or self.arena.failed:
-        return True
-    if outcome == CONVERGED:
-        return try_crossover(self, INFINITY)
-    if self.options.method == PWLNET_PAPER and not self.options.crossover:  # the published method goes unaided
-        self.result.status = PWLNET_STALLED if outcome == STALLED else PWLNET_ITERATION_LIMIT
-        return True
-    return False
-
-
-cdef bint try_iterate(Plan* self) noexcept nogil:
-    """Without crossover the best iterate is the answer, if it is accurate on the caller's data."""
-    if self.options.crossover:
-        return False
-    return pwlnet_accept_interior(&self.verdict, self.flow, self.potential, self.options.tol)
-
-
-cdef bint try_crossover(Plan* self, double work_limit) noexcept nogil:
-    cdef pwlnet_attempt crossover
-    pwlnet_attempt_init(&crossover, &self.verdict, self.flow, self.potential)
-    cdef bint has_ended = pwlnet_race_crossover(self.race, &crossover, work_limit)
-    pwlnet_attempt_free(&crossover)
-    return has_ended
-
-
-cdef bint try_to_help(Plan* self, Outcome outcome) noexcept nogil:
-    """Answer a loop that has paused or stopped short of the optimum."""
-    if outcome == HALTED:
-        return pwlnet_verdict_has_halted(&self.verdict)
-    self.race.is_struggling |= outcome != DOUBTFUL
-    return pwlnet_settle_doubt(&self.verdict, self.flow)

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 import pytest
 from reference.planting import Recipe, plant
+from reference.shapes import assignment, maximum_flow, stock, transport
 
 from pwlnet import Network, generate, solve, solving
 
@@ -38,6 +39,16 @@ SOLVES = {
 }
 LARGER_SOLVES = {
     "auto": partial(solve, generate.depots(300, 1_500, 3), threads=1),
+    "race": partial(solve, generate.grid(30, 4)),
+    "folded": partial(solve, plant(Recipe(2, 200, "feeders", "cents")).network),
+    "folded exactly": partial(solve, stock(100)),
+    "working set": partial(solve, transport(110, 110)),
+    "warm working set": partial(solve, transport(50, 50, seed=1), warm_start=solve(transport(50, 50))),
+    "short working set": partial(solve, plant(Recipe(0, 600, "dense", "cents", "infeasible", busy=0.01)).network),
+    "auction": partial(solve, assignment(1_000, 3)),
+    "ties": partial(solve, maximum_flow(100, 600)),
+    "tied crossover": partial(solve, maximum_flow(100, 600), "ipm"),
+    "thinned": partial(solve, transport(30, 30), "ipm", preconditioner="cholesky"),
     "regions": partial(solve, generate.grid(46, 2), "ipm", threads=1),
     "reordered arcs": partial(solve, generate.random(33_000, 40_000, 1), "ipm", max_iterations=0, threads=1),
 }

@@ -41,4 +41,32 @@ def feeders(rng, nodes):
     return np.hstack([np.repeat([parent, child], lines, axis=1), rng.integers(nodes, size=(2, nodes // 50))])
 
 
-TOPOLOGIES = {function.__name__: function for function in (scattered, mesh, schedule, transport, feeders)}
+def series_parallel(rng, nodes):
+    """Each new node hangs from an old one, splits an arc, or bypasses one. The newest arc is a favourite, which nests
+    them deeply. Some graphs get a few more arcs, which leave a core."""
+    arcs, recent = [[0, 1]], rng.choice((0, 0.9))
+    for node in range(2, nodes):
+        arc = arcs[-1 if rng.random() < recent else rng.integers(len(arcs))]
+        rng.shuffle(arc)
+        kind = rng.integers(4)
+        if kind > 1:
+            arcs.append([node, arc[1]])
+        arcs.append([arc[0], node])
+        if kind == 1:
+            arc[0] = node
+    return np.hstack([np.transpose(arcs), rng.integers(nodes, size=(2, rng.choice((0, 0, nodes // 40))))])
+
+
+def dense(rng, nodes):
+    """Most pairs of a few nodes, or of two kinds of them."""
+    nodes = max(90, int(3 * nodes**0.5))
+    is_arc = rng.random((nodes, nodes)) < 0.8
+    if rng.integers(2):
+        is_arc[nodes // 2 :] = False
+        is_arc[:, : nodes // 2] = False
+    return np.nonzero(is_arc)
+
+
+TOPOLOGIES = {
+    function.__name__: function for function in (scattered, mesh, schedule, transport, feeders, series_parallel, dense)
+}
