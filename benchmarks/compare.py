@@ -5,6 +5,7 @@ import math
 from functools import partial
 from pathlib import Path
 
+import shapes
 from matplotlib.figure import Figure
 from measuring import FIGURES, in_fresh_process, print_header, print_row, save_figure, time_solve
 from peers import PEERS, for_peers
@@ -21,12 +22,24 @@ PROBLEMS = {
     "linear": partial(generate.depots, 65_536, 524_288, 1),
     "grid": partial(generate.grid, 256, 16),
     "hydro": partial(generate.hydro, 100, 1_000, 8),
+    "transport": partial(shapes.transport, 600, 1_500),
+    "few-depots": partial(shapes.transport, 40, 15_000),
+    "dense-assignment": partial(shapes.dense_assignment, 1_500),
+    "sparse-assignment": partial(shapes.sparse_assignment, 40_000, 8),
+    "rotations": partial(shapes.rotations, 8_000, 30),
+    "rota": partial(shapes.rota, 8_760, 100_000),
+    "warehouse": partial(shapes.warehouse, 30_000, 6),
+    "maximum-flow": partial(shapes.maximum_flow, 250),
+    "infeasible": partial(shapes.short_region, 250, 4),
 }
 QUICK_PROBLEMS = {
     "random": PROBLEMS["random-1k"],
     "depots": partial(generate.depots, 2_048, 16_384, 4),
     "grid": partial(generate.grid, 32, 8),
     "hydro": partial(generate.hydro, 10, 200, 8),
+    "transport": partial(shapes.transport, 100, 300),
+    "rotations": partial(shapes.rotations, 1_000, 10),
+    "infeasible": partial(shapes.short_region, 32, 4),
 }
 THREADS = {"pwlnet, 1 thread": 1, "pwlnet, 2 threads": 2}
 AGREEMENT = 1e-9  # relative to the objective
@@ -38,14 +51,15 @@ def measure(network: Network, peers: list[str], limit: float) -> dict[str, float
     results = {}
     for name, threads in THREADS.items():
         seconds, solution = time_solve(network, threads=threads)
-        results[name] = seconds, solution.objective
+        results[name] = seconds, solution.objective if solution.status == "optimal" else math.inf
     solution.verify()
     linear = for_peers(network)
     for name in peers:
         results[name] = in_fresh_process(PEERS[name], linear, limit=limit + LOADING_SECONDS)
+    objective = results["pwlnet, 2 threads"][1]
     for name, result in results.items():
-        if result and not math.isclose(result[1], solution.objective, rel_tol=AGREEMENT):
-            raise SystemExit(f"{name} found {result[1]}, and pwlnet {solution.objective}")
+        if result and not math.isclose(result[1], objective, rel_tol=AGREEMENT):
+            raise SystemExit(f"{name} found {result[1]}, and pwlnet {objective}")
     return {name: result[0] if result else math.inf for name, result in results.items()}
 
 
@@ -58,7 +72,7 @@ def draw(rows: dict[str, dict[str, float]], limit: float) -> Figure:
         axes.plot(times, list(rows), marker, label=solver, fillstyle=fill, markersize=8)
     if any(seconds > limit for row in rows.values() for seconds in row.values()):
         axes.axvline(limit, color="grey", linestyle=":", label=f"{limit:g} s or more")
-    axes.set(xscale="log", xlabel="seconds to the optimum")
+    axes.set(xscale="log", xlabel="seconds to the answer")
     axes.invert_yaxis()
     axes.grid(alpha=0.3)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -68,7 +82,7 @@ def draw(rows: dict[str, dict[str, float]], limit: float) -> Figure:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("problems", nargs="*", help=f"some of {', '.join(PROBLEMS)} (default: all)")
-    parser.add_argument("--quick", action="store_true", help="one small problem of each family")
+    parser.add_argument("--quick", action="store_true", help="a few small problems")
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=list(PEERS))
     parser.add_argument("--limit", type=float, default=60, help="seconds for a peer (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=1)

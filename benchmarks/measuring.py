@@ -35,7 +35,7 @@ def time_solve(network: pwlnet.Network, **options: Any) -> tuple[float, pwlnet.S
     """Time pwlnet from arrays to an answer, validation included."""
     arrays = arrays_of(network)
     seconds, solution = fastest(lambda: pwlnet.solve(pwlnet.Network(**arrays), **options))
-    if solution.status != "optimal":
+    if solution.status not in ("optimal", "infeasible"):
         raise RuntimeError(f"pwlnet ended with {solution}")
     return seconds, solution
 

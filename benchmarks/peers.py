@@ -1,5 +1,6 @@
 """Other solvers, on the linear network with one arc for each interval. Expansion is not timed."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ from measuring import fastest
 
 from pwlnet import Network
 
-Timing = tuple[float, float]  # seconds and objective
+Timing = tuple[float, float]  # seconds and objective, which is infinite if there is no feasible flow
+HIGHS_INFEASIBLE = 2
 
 
 class IntegerNetwork(NamedTuple):
@@ -41,8 +43,16 @@ def for_peers(network: Network) -> IntegerNetwork:
 def time_lemon(algorithm: str, network: IntegerNetwork) -> Timing:
     from pylmcf import pylmcf_cpp
 
-    seconds, flow = fastest(lambda: getattr(pylmcf_cpp, algorithm)(*network[:5]))
-    return seconds, flow @ network.cost + network.constant
+    def run() -> np.ndarray | None:
+        try:
+            return getattr(pylmcf_cpp, algorithm)(*network[:5])
+        except RuntimeError as error:
+            if "INFEASIBLE" not in str(error).upper():
+                raise
+            return None
+
+    seconds, flow = fastest(run)
+    return seconds, math.inf if flow is None else flow @ network.cost + network.constant
 
 
 def lemon_simplex(network: IntegerNetwork) -> Timing:
@@ -59,8 +69,8 @@ def or_tools(network: IntegerNetwork) -> Timing:
     model = SimpleMinCostFlow()
     model.set_nodes_supplies(np.arange(len(network.supply)), network.supply)
     model.add_arcs_with_capacity_and_unit_cost(*network[1:5])
-    seconds, _ = fastest(model.solve)
-    return seconds, model.optimal_cost() + network.constant
+    seconds, status = fastest(model.solve)
+    return seconds, math.inf if status == model.INFEASIBLE else model.optimal_cost() + network.constant
 
 
 def highs(network: IntegerNetwork) -> Timing:
@@ -71,7 +81,7 @@ def highs(network: IntegerNetwork) -> Timing:
     rows = (nodes[:, network.tail] - nodes[:, network.head])[1:]  # a redundant row slows HiGHS down
     bounds = np.column_stack([0 * network.capacity, network.capacity])
     seconds, result = fastest(lambda: linprog(network.cost, A_eq=rows, b_eq=network.supply[1:], bounds=bounds))
-    return seconds, result.fun + network.constant
+    return seconds, math.inf if result.status == HIGHS_INFEASIBLE else result.fun + network.constant
 
 
 PEERS = {"LEMON simplex": lemon_simplex, "LEMON scaling": lemon_scaling, "OR-Tools": or_tools, "HiGHS": highs}
