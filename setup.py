@@ -90,10 +90,12 @@ class Build(build_ext):
             flags += ["-DPWLNET_CHECKED"] if msvc else ["-DPWLNET_CHECKED", "-O1"]
         elif not msvc:
             flags.append("-g0")
+        # Optimising Cython's C under the sanitizers takes longer than the tests.
+        module_flags = [*flags, "-O0"] if CHECKED and not msvc else flags
 
         # Dates cannot tell that the settings have changed. The stamp is there only after a complete build.
         commands = [getattr(self.compiler, name, None) for name in ("compiler_so", "linker_so")]
-        settings = repr([commands, flags, openmp, Cython.__version__, SOURCES, self.build_lib])
+        settings = repr([commands, flags, module_flags, openmp, Cython.__version__, SOURCES, self.build_lib])
         stamp = Path(self.build_temp, "settings.txt")
         if not stamp.exists() or stamp.read_text() != settings:
             self.force = self.compiler.force = True
@@ -101,10 +103,8 @@ class Build(build_ext):
 
         library = self.build_library(flags + openmp + ([] if msvc else WARNINGS))
         self.translate()
-        if CHECKED and not msvc:
-            flags.append("-O0")  # optimising Cython's C under the sanitizers takes longer than the tests
         for extension in self.extensions:
-            extension.extra_compile_args = flags
+            extension.extra_compile_args = module_flags
             extension.extra_objects = [library]
             extension.extra_link_args = [] if msvc else [*openmp, "-lm"]
             extension.depends = HEADERS + SOURCES

@@ -81,7 +81,7 @@ typedef struct {
     int32_t portable;                         /* nonzero: leave the AVX2 kernels unused */
     uint64_t seed;                            /* of the approximate Cholesky factorisation */
     double tol;                               /* relative gap and infeasibility at which to stop without crossover */
-    int64_t max_iterations;                   /* iterations, or pivots if the simplex runs alone; negative: default */
+    int64_t max_iterations;                   /* iterations, and pivots outside crossover; negative: default */
     double time_limit;                        /* seconds; inf for none */
     double primal_limit, dual_limit;          /* -inf and inf for none */
     const double *warm_flow, *warm_potential; /* [arcs] and [nodes], or both NULL */
@@ -92,7 +92,7 @@ typedef struct {
 /* The solver owns this struct and its arrays until its next solve. */
 typedef struct {
     int32_t status;    /* a pwlnet_status */
-    int32_t method;    /* the pwlnet_method that ran, never PWLNET_AUTO */
+    int32_t method;    /* the pwlnet_method that won, never PWLNET_AUTO */
     int32_t recovered; /* nonzero: the interior point stalled and the simplex finished */
     int64_t iterations, cg_steps, pivots;
     double seconds;

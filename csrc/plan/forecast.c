@@ -2,8 +2,6 @@
 
 #include "base/scramble.h"
 #include "graph/connectivity.h"
-#include "simplex/auction.h"
-#include "simplex/ties.h"
 
 /* The interior point's work, from a regression of its times on these counts. It holds to about a third. */
 static const double START_ARC = 60;
@@ -94,13 +92,12 @@ void pwlnet_forecast_init(pwlnet_forecast *forecast, const pwlnet_attempt *rival
     forecast->intervals = (double)(model ? model->intervals : network->offsets[network->arcs]);
     forecast->iteration_work = work_of_iteration(forecast, PWLNET_TREE_DIAGONAL, USUAL_CG_STEPS);
     forecast->last_work = forecast->iteration_work;
-    forecast->usual_work = USUAL_ITERATIONS * forecast->iteration_work;
     forecast->least_pivot_work = PWLNET_PIVOT_WORK;
     forecast->first_faults = 0;
     if (rival->phase != PWLNET_UNSTARTED && rival->flow)
         return; /* its own pivots tell */
-    if (!rival->working_set && (pwlnet_is_mostly_tied(model) || pwlnet_is_assignment(model)))
-        return; /* its head start should leave it nothing to do */
+    if (!rival->working_set && pwlnet_expects_head_start(model))
+        return;
     forecast->first_faults = guess_faults(&presolve->model);
     if (!rival->working_set && has_dear_pivots(rival, model))
         forecast->least_pivot_work += SHIFTED_SHARE * forecast->nodes;
@@ -123,6 +120,11 @@ void pwlnet_forecast_iteration(pwlnet_forecast *forecast, int preconditioner, do
 double pwlnet_interior_work_left(const pwlnet_forecast *forecast)
 {
     return fmax((USUAL_ITERATIONS - forecast->iterations) * forecast->iteration_work, LATE_SHARE * forecast->done);
+}
+
+double pwlnet_interior_lateness(const pwlnet_forecast *forecast)
+{
+    return forecast->done / (USUAL_ITERATIONS * forecast->iteration_work) - 1;
 }
 
 /* Of the waiting arcs that would save, about as many come to rest with a flow as have done so in the set. */
@@ -181,5 +183,6 @@ double pwlnet_simplex_work_left(pwlnet_forecast *forecast, const pwlnet_attempt 
     double pivot_work =
         fmax(work / ((double)rival->pivots + FIRST_PASSES * forecast->nodes), forecast->least_pivot_work);
     forecast->most_faults = fmax(forecast->most_faults, faults + 1);
-    return pwlnet_attempt_start_work(rival) + pivots * pivot_work + STAGNATION * work * faults / forecast->most_faults;
+    forecast->progress = 1 - faults / forecast->most_faults;
+    return pwlnet_attempt_start_work(rival) + pivots * pivot_work + STAGNATION * work * (1 - forecast->progress);
 }

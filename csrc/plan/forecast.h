@@ -9,11 +9,11 @@ typedef struct {
     double nodes, arcs, intervals;
     double done, last_work; /* in all, and in its last iteration, as on one thread */
     double iteration_work;  /* that the next should take at least */
-    double usual_work;      /* in all, as first thought */
     int iterations;
     /* The simplex: */
     double first_faults;     /* a guess, for before it has a tree */
     double most_faults;      /* so far */
+    double progress;         /* the share of those that are gone */
     double least_pivot_work; /* that the shape of the network promises */
 } pwlnet_forecast;
 
@@ -24,6 +24,8 @@ double pwlnet_interior_start_work(const pwlnet_forecast *forecast);
 /* Counts an iteration with this pwlnet_preconditioner. */
 void pwlnet_forecast_iteration(pwlnet_forecast *forecast, int preconditioner, double cg_steps);
 double pwlnet_interior_work_left(const pwlnet_forecast *forecast);
+/* By what share it has overrun the usual number of iterations, crossovers included; negative until then. */
+double pwlnet_interior_lateness(const pwlnet_forecast *forecast);
 /* Positive, and on the low side: pivots tend to grow dearer, and to make more arcs eligible. */
 double pwlnet_simplex_work_left(pwlnet_forecast *forecast, const pwlnet_attempt *rival);
 /* The one with fewer faults. A warm attempt that has not run is never chosen. */

@@ -3,7 +3,7 @@
 enum { THREADED_ARCS = 2000 }; /* with fewer, a round is over before a thread wakes */
 /* The rival leads while it should end within this share of the interior point's work, or within about a millisecond.
  * Work that is done counts for less than work to come, which a change of method might still save. */
-static const double LEAD_SHARE = 0.28;
+static const double LEAD_SHARE = 0.4;
 static const double LEAD_WORK = 5e5;
 static const double LEAD_TURNS = 8;
 static const double SUNK = 0.2;
@@ -11,7 +11,6 @@ static const double SUNK = 0.2;
  * and so is that of an interior point that struggles. */
 static const double OPTIMISM = 2;
 static const double LEAST_SHARE = 1.0 / 16;
-static const double MOST_SHARE = 2;
 static const double HEAD_START_SHARE = 0.5;   /* of the interior point's work, for what a cold start does in one go */
 static const double FIRST_CROSSOVER_TURN = 3; /* iterations */
 static const double TURN_GROWTH = 1.5;
@@ -129,12 +128,13 @@ static int threads_for(const pwlnet_race *race)
     return pwlnet_parallel_threads(race->monitor->options->threads);
 }
 
+/* On two threads a share above 1 makes the interior point wait, so the rival must earn it. */
 static double share_of_rival(pwlnet_race *race)
 {
     double odds = pwlnet_interior_work_left(&race->forecast) / pwlnet_simplex_work_left(&race->forecast, race->rival);
     odds /= race->is_struggling ? 1 / OPTIMISM : OPTIMISM;
-    double overdue = race->forecast.done / race->forecast.usual_work - 1; /* which discredits both forecasts */
-    return pwlnet_clip(odds * odds, pwlnet_clip(overdue, LEAST_SHARE, 1), MOST_SHARE);
+    double overdue = pwlnet_interior_lateness(&race->forecast); /* which discredits both forecasts */
+    return pwlnet_clip(odds * odds, pwlnet_clip(overdue, LEAST_SHARE, 1), 1 + race->forecast.progress);
 }
 
 /* The rival gets its share of `work`. A crossover that wins takes it out of the race, perhaps in mid-step. */

@@ -1,5 +1,5 @@
 /* Where arcs far outnumber nodes, most end without flow. The model then starts with a few for each node, and the others
- * wait outside it until a pass over the caller's arrays finds that they save. docs/internals/simplex.md says more. */
+ * wait outside it until a pass over the caller's arrays finds that they save. docs/internals/presolve.md says more. */
 #ifndef PWLNET_WORKING_SET_H
 #define PWLNET_WORKING_SET_H
 

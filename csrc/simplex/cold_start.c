@@ -95,11 +95,16 @@ static int set_flows(pwlnet_simplex *simplex, const double *guess, double *poten
     set_cheapest_flows(simplex, potential, excess);
     if (guess)
         serve_neighbours(simplex, excess);
-    else if (pwlnet_simplex_suits_paths(simplex, excess))
+    else if (pwlnet_suits_paths(simplex->model, excess))
         pwlnet_simplex_send_along_paths(simplex, excess, potential, work_limit, scratch);
     else
         return 0;
     return 1;
+}
+
+int pwlnet_expects_head_start(const pwlnet_model *model)
+{
+    return pwlnet_is_mostly_tied(model) || pwlnet_is_assignment(model) || pwlnet_suits_paths(model, model->supply);
 }
 
 /* The tree holds the shortest paths to the nodes that lack flow. */

@@ -236,19 +236,19 @@ static void deliver_all(delivery *job, double work_limit)
     }
 }
 
-int pwlnet_simplex_suits_paths(const pwlnet_simplex *simplex, const double *excess)
+int pwlnet_suits_paths(const pwlnet_model *model, const double *excess)
 {
     double units = 0;
     double sources = 0;
     double sinks = 0;
-    for (int32_t v = 0; v < simplex->nodes; v++) {
+    for (int32_t v = 0; v < model->nodes; v++) {
         units += fabs(excess[v]) / 2;
         sources += excess[v] > 0;
         sinks += excess[v] < 0;
-        if (units > SPARSE * simplex->nodes || excess[v] != (double)(int32_t)excess[v])
+        if (units > SPARSE * model->nodes || excess[v] != (double)(int32_t)excess[v])
             return 0;
     }
-    return units > 0 && units <= SCATTERED * fmin(sources, sinks) && simplex->arcs >= MESHED * simplex->nodes;
+    return units > 0 && units <= SCATTERED * fmin(sources, sinks) && model->arcs >= MESHED * model->nodes;
 }
 
 void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, double *potential, double work_limit,

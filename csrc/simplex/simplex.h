@@ -138,6 +138,8 @@ void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwl
                          pwlnet_monitor *monitor, pwlnet_arena *arena);
 /* `guess` is NULL, or potentials at which no arc saves. A head start, where one suits, may take up to `work_limit`. */
 void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, const double *guess, double work_limit);
+/* Whether one is likely to suit, and to leave few pivots. */
+int pwlnet_expects_head_start(const pwlnet_model *model);
 /* From any flow and potentials, such as an interior point or the optimum of other data. The dual simplex comes next. */
 void pwlnet_simplex_start_warm(pwlnet_simplex *simplex, const double *flow, const double *potential);
 /* Pivots to an optimum, and leaves `flow` up to date. */
@@ -186,7 +188,7 @@ pwlnet_step pwlnet_simplex_pivot(pwlnet_simplex *simplex, int32_t arc, int direc
 int pwlnet_simplex_record_ray(pwlnet_simplex *simplex);
 
 /* shortest_paths.c. Whether the excess is a few whole units, scattered over a mesh. */
-int pwlnet_simplex_suits_paths(const pwlnet_simplex *simplex, const double *excess);
+int pwlnet_suits_paths(const pwlnet_model *model, const double *excess);
 /* With every arc nonbasic, sends what it can of the excess, and gives potentials that suit the new flows.
  * The caller checks scratch->failed and the monitor. */
 void pwlnet_simplex_send_along_paths(pwlnet_simplex *simplex, double *excess, double *potential, double work_limit,

@@ -1,7 +1,7 @@
 """Carries a Network into the compiled solver, and the result out."""
 import numpy as np
 
-from cpython.bytearray cimport PyByteArray_FromStringAndSize
+from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t
@@ -64,8 +64,17 @@ cdef int listen(const pwlnet_progress* progress, void* data) noexcept with gil:
         return True
 
 
+cdef void fill(char* fresh, const void* items, Py_ssize_t size) noexcept:
+    pwlnet_ask_for_huge_pages(fresh, size)
+    memcpy(fresh, items, size)
+
+
 cdef object copy_of(const void* items, Py_ssize_t size, kind):
-    return np.frombuffer(PyByteArray_FromStringAndSize(<char*>items, size), kind) if items else None
+    if not items:
+        return None
+    copy = PyByteArray_FromStringAndSize(NULL, size)
+    fill(PyByteArray_AS_STRING(copy), items, size)
+    return np.frombuffer(copy, kind)
 
 
 cdef dict unpack(const pwlnet_result* result, const pwlnet_network* network):
@@ -135,6 +144,5 @@ def run(
 def large_bytes(const unsigned char[::1] data):
     """A copy on huge pages, where the system has them."""
     copy = PyBytes_FromStringAndSize(NULL, data.shape[0])
-    pwlnet_ask_for_huge_pages(PyBytes_AS_STRING(copy), data.shape[0])
-    memcpy(PyBytes_AS_STRING(copy), &data[0], data.shape[0])
+    fill(PyBytes_AS_STRING(copy), &data[0], data.shape[0])
     return copy

@@ -63,7 +63,7 @@ def test_chords_leave_the_simplex_little_to_do(family):
     assert solution.objective == cold.objective
     assert not solution.recovered
     assert solution.iterations <= 25
-    assert solution.pivots < cold.pivots / (2 if family == "hydro" else 5)  # its ties take a pivot each
+    assert solution.pivots < cold.pivots / (2 if family == "hydro" else 10)  # its ties take a pivot each
     assert solution.history[-1].primal_objective == pytest.approx(cold.objective, rel=1e-2)
 
 
@@ -73,7 +73,7 @@ def test_chords_do_not_stop_at_a_start_that_only_looks_settled():
     supply[[31, -32]] = 100, -100
     solution = pwlnet.solve(grid.replace(supply=supply), "ipm")
     assert solution.iterations > 5
-    assert solution.history[-1].gap <= 1e-2  # the largest at which they hand over
+    assert solution.history[-1].gap <= 2e-3  # the largest at which they hand over
 
 
 def spread_out(deviation, seed):
@@ -109,7 +109,7 @@ def test_chords_go_on_after_a_crossover_that_runs_out_of_budget():
 
 @pytest.mark.parametrize(
     ("network", "most_pivots"),
-    [(partial(generate.depots, 16_000, 128_000, 1), 3_000), (partial(generate.random, 40_000, 160_000, 8), 3_000)],
+    [(partial(generate.depots, 16_000, 128_000, 1), 2_000), (partial(generate.random, 40_000, 160_000, 8), 3_000)],
     ids=["mostly empty", "many ties"],
 )
 def test_crossover_does_not_run_away_on_wide_cuts(network, most_pivots):

@@ -38,7 +38,7 @@ CLOSE_RACES = {
     "penalties": lambda: with_penalties(generate.grid(40, 3)),
     "return arc": lambda: cheapest_maximum_flow(2_000),
     "wide": lambda: plant(Recipe(1, 4_000, "mesh", "wide")).network,
-    "schedule": lambda: plant(Recipe(3, 5_000, "schedule", "cents", pieces=1)).network,
+    "schedule": lambda: plant(Recipe(3, 5_000, "schedule", "cents", pieces=8)).network,
     "dense and busy": lambda: plant(Recipe(0, 5_000, "dense", "integers", pieces=1)).network,
     "rounded": lambda: plant(Recipe(2, 3_000, "mesh", "float32", is_tight=True)).network,
 }
