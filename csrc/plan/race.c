@@ -7,10 +7,11 @@ static const double LEAD_SHARE = 0.4;
 static const double LEAD_WORK = 5e5;
 static const double LEAD_TURNS = 8;
 static const double SUNK = 0.2;
-/* The rival's share goes by the square of the odds between the two forecasts. Its own is about this many times too low,
- * and so is that of an interior point that struggles. */
-static const double OPTIMISM = 2;
-static const double LEAST_SHARE = 1.0 / 16;
+/* The rival's share goes by the square of the odds between the two forecasts. Its own is too low by about a factor
+ * while its faults are at their peak, and so is that of an interior point that struggles. */
+static const double OPTIMISM = 3.5;
+static const double STRUGGLE = 4;
+static const double LEAST_SHARE = 1.0 / 32;
 static const double HEAD_START_SHARE = 0.5;   /* of the interior point's work, for what a cold start does in one go */
 static const double FIRST_CROSSOVER_TURN = 3; /* iterations */
 static const double TURN_GROWTH = 1.5;
@@ -132,7 +133,8 @@ static int threads_for(const pwlnet_race *race)
 static double share_of_rival(pwlnet_race *race)
 {
     double odds = pwlnet_interior_work_left(&race->forecast) / pwlnet_simplex_work_left(&race->forecast, race->rival);
-    odds /= race->is_struggling ? 1 / OPTIMISM : OPTIMISM;
+    odds *= race->is_struggling ? STRUGGLE : 1;
+    odds /= 1 + (KNOB("OPT",OPTIMISM) - 1) * (1 - race->forecast.progress);
     double overdue = pwlnet_interior_lateness(&race->forecast); /* which discredits both forecasts */
     return pwlnet_clip(odds * odds, pwlnet_clip(overdue, LEAST_SHARE, 1), 1 + race->forecast.progress);
 }

@@ -138,9 +138,10 @@ cdef void factor_cholesky(Preconditioner* self, const Graph* graph) noexcept nog
     if self.arena.failed:
         settings.monitor.halt = PWLNET_OUT_OF_MEMORY
         return
+    cdef const double* weight = graph.weight
     if self.thinned:
         thin_out(self, graph)
-    cdef const double* weight = self.thinned if self.thinned else graph.weight
+        weight = self.thinned
     pwlnet_cholesky_factor(&self.cholesky, weight, graph.regularisation, settings.threads, settings.monitor)
 
 
