@@ -75,21 +75,21 @@ void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void *context)
         job(context, part);
 }
 
-void pwlnet_parallel_pair(int threads, pwlnet_job job, void *context)
+int pwlnet_parallel_pair(int threads, pwlnet_job job, void *context)
 {
-    (void)threads;
+    int is_paired = 0;
 #ifdef _OPENMP
 #pragma omp parallel num_threads(threads)
-    {
-        if (omp_get_thread_num() == (omp_get_num_threads() > 1))
-            job(context, 1);
+    if (omp_get_num_threads() > 1 && omp_get_thread_num() < 2) {
+        job(context, omp_get_thread_num());
         if (omp_get_thread_num() == 0)
-            job(context, 0);
+            is_paired = 1;
     }
-#else
-    job(context, 1);
-    job(context, 0);
 #endif
+    (void)threads;
+    (void)job;
+    (void)context;
+    return is_paired;
 }
 
 void pwlnet_parallel_yield(void)

@@ -99,14 +99,14 @@ static int start(pwlnet_attempt *attempt, pwlnet_monitor *monitor)
 }
 
 /* Flows that were shifted by this much might hide a real shortfall. */
-static int is_certain(const pwlnet_attempt *attempt)
+int pwlnet_attempt_is_certain(const pwlnet_attempt *attempt)
 {
     const pwlnet_simplex *simplex = &attempt->simplex;
     return attempt->outcome == PWLNET_STEP_FINISHED
            && (attempt->verdict->is_feasible || simplex->largest_shift <= simplex->supply_rounding);
 }
 
-int pwlnet_attempt_advance(pwlnet_attempt *attempt, double work_limit, pwlnet_monitor *monitor)
+void pwlnet_attempt_advance(pwlnet_attempt *attempt, double work_limit, pwlnet_monitor *monitor)
 {
     pwlnet_simplex *simplex = &attempt->simplex;
     int64_t earlier_pivots = monitor->progress.pivots;
@@ -122,7 +122,6 @@ int pwlnet_attempt_advance(pwlnet_attempt *attempt, double work_limit, pwlnet_mo
     attempt->work = (double)simplex->work;
     attempt->pivots = monitor->progress.pivots - earlier_pivots;
     monitor->progress.pivots = earlier_pivots;
-    return is_certain(attempt);
 }
 
 static void report_optimum(pwlnet_attempt *attempt)
@@ -146,7 +145,7 @@ static int decide(pwlnet_attempt *attempt)
         verdict->result->status = PWLNET_STALLED;
         return 1;
     }
-    if (!is_certain(attempt)) {
+    if (!pwlnet_attempt_is_certain(attempt)) {
         pwlnet_postsolve_flow(verdict->presolve, simplex->flow);
         if (pwlnet_test_feasibility(verdict, &simplex->ray))
             return 1;

@@ -33,8 +33,10 @@ void pwlnet_attempt_free(pwlnet_attempt *attempt);
 double pwlnet_attempt_start_work(const pwlnet_attempt *attempt);
 
 /* A run is these two in turn. The first pivots, and writes only to the attempt and the monitor given, so any thread may
- * call it; it returns whether the optimum is certain. The second returns whether the solve has ended. */
-int pwlnet_attempt_advance(pwlnet_attempt *attempt, double work_limit, pwlnet_monitor *monitor);
+ * call it. The second returns whether the solve has ended. */
+void pwlnet_attempt_advance(pwlnet_attempt *attempt, double work_limit, pwlnet_monitor *monitor);
 int pwlnet_attempt_conclude(pwlnet_attempt *attempt);
+/* Between the two: whether the second is sure to report an optimum. */
+int pwlnet_attempt_is_certain(const pwlnet_attempt *attempt);
 
 #endif

@@ -92,7 +92,7 @@ void pwlnet_forecast_init(pwlnet_forecast *forecast, const pwlnet_attempt *rival
     forecast->intervals = (double)(model ? model->intervals : network->offsets[network->arcs]);
     forecast->iteration_work = work_of_iteration(forecast, PWLNET_TREE_DIAGONAL, USUAL_CG_STEPS);
     forecast->last_work = forecast->iteration_work;
-    forecast->least_pivot_work = PWLNET_PIVOT_WORK;
+    forecast->least_pivot_work = PWLNET_PIVOT_WORK * sqrt(forecast->intervals / forecast->arcs); /* for passes */
     forecast->first_faults = 0;
     if (rival->phase != PWLNET_UNSTARTED && rival->flow)
         return; /* its own pivots tell */
@@ -175,14 +175,16 @@ pwlnet_attempt *pwlnet_nearer_optimum(pwlnet_attempt *cold, pwlnet_attempt *warm
 
 /* Each fault takes a pivot for each interval of an arc. And while the faults stay near their peak, the work so far has
  * brought little. */
-double pwlnet_simplex_work_left(pwlnet_forecast *forecast, const pwlnet_attempt *rival)
+pwlnet_outlook pwlnet_simplex_outlook(const pwlnet_forecast *forecast, const pwlnet_attempt *rival,
+                                      const pwlnet_outlook *before)
 {
     double faults = rival->phase == PWLNET_UNSTARTED ? forecast->first_faults : count_faults(&rival->simplex);
     double pivots = 1 + faults * forecast->intervals / forecast->arcs;
     double work = rival->work - rival->first_tree_work;
     double pivot_work =
         fmax(work / ((double)rival->pivots + FIRST_PASSES * forecast->nodes), forecast->least_pivot_work);
-    forecast->most_faults = fmax(forecast->most_faults, faults + 1);
-    forecast->progress = 1 - faults / forecast->most_faults;
-    return pwlnet_attempt_start_work(rival) + pivots * pivot_work + STAGNATION * work * (1 - forecast->progress);
+    double most_faults = fmax(before ? before->most_faults : 0, faults + 1);
+    double start = pwlnet_attempt_start_work(rival);
+    double left = start + pivots * pivot_work + STAGNATION * work * faults / most_faults;
+    return (pwlnet_outlook){rival->work + start, left, most_faults, 1 - faults / most_faults};
 }

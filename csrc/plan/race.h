@@ -4,14 +4,14 @@
 #ifndef PWLNET_RACE_H
 #define PWLNET_RACE_H
 
-#include "plan/forecast.h"
+#include "plan/rival.h"
 
+/* Set the monitor, and zero the rest. */
 typedef struct {
-    pwlnet_attempt *rival; /* NULL if the interior point runs alone */
+    pwlnet_rival rival;
     pwlnet_forecast forecast;
     pwlnet_monitor *monitor;
     int is_struggling; /* the interior point; the caller sets it */
-    double allowed;    /* the work that the rival has been given */
 } pwlnet_race;
 
 /* Enters a rival, or the same one again. The interior point will solve `model`; if that is NULL, the rival's network.

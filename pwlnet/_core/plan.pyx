@@ -211,7 +211,8 @@ cdef bint try_cold(Plan* self) noexcept nogil:
 cdef bint try_lead(Plan* self) noexcept nogil:
     if self.options.method != PWLNET_AUTO:
         return False
-    cdef pwlnet_attempt* rival = self.race.rival if self.race.rival else pwlnet_nearer_optimum(&self.cold, &self.warm)
+    cdef pwlnet_attempt* rival = self.race.rival.attempt  # the working set's, if there is one
+    rival = rival if rival else pwlnet_nearer_optimum(&self.cold, &self.warm)
     pwlnet_race_enter(self.race, rival, &self.presolve.model)
     return self.arena.failed or pwlnet_race_lead(self.race)
 
@@ -245,7 +246,7 @@ cdef bint try_softened(Plan* self) noexcept nogil:
     self.result.recovered = found.recovered
     if found.status != PWLNET_OPTIMAL:
         return False
-    self.race.rival = NULL  # the crossover may have cut it short
+    self.race.rival.attempt = NULL  # the crossover may have cut it short
     pwlnet_attempt_free(&self.cold)
     pwlnet_attempt_init(&self.cold, &self.verdict, flow=NULL, potential=NULL)
     return try_warm(self, found.flow, found.potential) or try_lead(self)

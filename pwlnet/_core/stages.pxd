@@ -89,8 +89,11 @@ cdef extern from "plan/forecast.h" nogil:
     pwlnet_attempt* pwlnet_nearer_optimum(pwlnet_attempt* cold, pwlnet_attempt* warm)
 
 cdef extern from "plan/race.h" nogil:
+    ctypedef struct pwlnet_rival:
+        pwlnet_attempt* attempt
+
     ctypedef struct pwlnet_race:
-        pwlnet_attempt* rival
+        pwlnet_rival rival
         pwlnet_monitor* monitor
         bint is_struggling
 
