@@ -6,6 +6,8 @@
 #include "simplex/start.h"
 #include "simplex/ties.h"
 
+static const double FAR_FEWER = 4;
+
 /* Branches without a cycle belong to every tree: their arcs join the forest and their excess moves
  * inward. Finding them by pivots would take quadratic time on a long path. */
 static void peel_branches(const pwlnet_simplex *simplex, int32_t *degree, double *excess, uint16_t *rank)
@@ -107,7 +109,19 @@ int pwlnet_expects_head_start(const pwlnet_model *model)
     return pwlnet_is_mostly_tied(model) || pwlnet_is_assignment(model) || pwlnet_suits_paths(model, model->supply);
 }
 
-/* The tree holds the shortest paths to the nodes that lack flow. */
+/* The tree holds the shortest paths to the nodes that lack flow; or from those that have too much, if they are far
+ * fewer, since each root starts with an artificial arc. */
+static int choose_way(int32_t nodes, const double *excess)
+{
+    double sources = 0;
+    double sinks = 0;
+    for (int32_t v = 0; v < nodes; v++) {
+        sources += excess[v] > 0;
+        sinks += excess[v] < 0;
+    }
+    return sinks > FAR_FEWER * sources ? PWLNET_DOWN : PWLNET_UP;
+}
+
 void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, const double *guess, double work_limit)
 {
     pwlnet_start_reset(simplex);
@@ -125,9 +139,10 @@ void pwlnet_simplex_start_cold(pwlnet_simplex *simplex, const double *guess, dou
     }
     if (pwlnet_start_can_go_on(simplex, &scratch)) {
         peel_branches(simplex, simplex->cycle.node, excess, rank);
+        int way = choose_way(simplex->nodes, excess);
         for (int32_t v = 0; v < simplex->nodes; v++)
-            source[v] = excess[v] < 0;
-        pwlnet_start_span(simplex, potential, rank, source, &scratch);
+            source[v] = way == PWLNET_UP ? excess[v] < 0 : excess[v] > 0;
+        pwlnet_start_span(simplex, potential, rank, source, way, &scratch);
     }
     pwlnet_arena_release(simplex->arena, &scratch);
 }

@@ -12,6 +12,7 @@ typedef struct {
     const uint16_t *rank;    /* [arcs] nonzero for arcs of the forest */
     double *distance;        /* [nodes] to the root; -1 once the node is in the tree */
     int32_t size, scanned;   /* of simplex->order */
+    int way;                 /* in which paths are measured */
     int64_t offers;          /* entries of the heap, and after them those that wait for the queue to empty */
 } growth;
 
@@ -61,8 +62,10 @@ static void scan(pwlnet_simplex *simplex, growth *grown, int32_t v, double dista
         if (grown->distance[next.node] < 0)
             continue;
         int32_t arc = pwlnet_arc_of(next.arc);
-        double cost = next.arc < 0 ? simplex->price[arc].right : -simplex->price[arc].left;
-        double reduced_cost = cost - (grown->potential[v] - grown->potential[next.node]);
+        int is_forward = (next.arc < 0) == (grown->way == PWLNET_UP);
+        double cost = is_forward ? simplex->price[arc].right : -simplex->price[arc].left;
+        double rise = grown->potential[v] - grown->potential[next.node];
+        double reduced_cost = cost - (grown->way == PWLNET_UP ? rise : -rise);
         double offer = distance + (reduced_cost > 0 ? reduced_cost : 0);
         if (grown->rank[arc] != PWLNET_OFF_FOREST) {
             admit(simplex, grown, next.node);
@@ -121,15 +124,11 @@ static void choose_intervals(void *context, int part, int32_t first, int32_t sto
 }
 
 void pwlnet_start_span(pwlnet_simplex *simplex, const double *potential, const uint16_t *rank, const uint8_t *source,
-                       pwlnet_arena *scratch)
+                       int way, pwlnet_arena *scratch)
 {
-    growth grown = {{PWLNET_TAKE(scratch, pwlnet_heap_entry, simplex->arcs + 1), 0},
-                    potential,
-                    rank,
-                    PWLNET_TAKE(scratch, double, simplex->nodes),
-                    1,
-                    1,
-                    0};
+    growth grown = {.potential = potential, .rank = rank, .size = 1, .scanned = 1, .way = way};
+    grown.heap.entry = PWLNET_TAKE(scratch, pwlnet_heap_entry, simplex->arcs + 1);
+    grown.distance = PWLNET_TAKE(scratch, double, simplex->nodes);
     if (!pwlnet_start_can_go_on(simplex, scratch))
         return;
     for (int32_t v = 0; v < simplex->nodes; v++) {

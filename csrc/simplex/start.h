@@ -10,9 +10,10 @@ enum { PWLNET_OFF_FOREST = 0 }; /* the rank of the other arcs */
 
 /* Numbers the nodes as the model does, and hangs each from the root by an artificial arc. */
 void pwlnet_start_reset(pwlnet_simplex *simplex);
-/* Grows the tree from the nodes flagged in `source`, then from whichever those do not reach. */
+/* Grows the tree from the nodes flagged in `source`, then from whichever those do not reach. Paths are the shortest
+ * for flow that goes this way. */
 void pwlnet_start_span(pwlnet_simplex *simplex, const double *potential, const uint16_t *rank, const uint8_t *source,
-                       pwlnet_arena *scratch);
+                       int way, pwlnet_arena *scratch);
 
 /* A start that cannot go on leaves no tree, and the solve ends. */
 static inline int pwlnet_start_can_go_on(pwlnet_simplex *simplex, const pwlnet_arena *scratch)

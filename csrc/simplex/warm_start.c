@@ -99,7 +99,7 @@ static void build_tree(pwlnet_simplex *simplex, const double *flow, const double
         pwlnet_start_over_arcs(simplex, classify, &near);
         choose_forest(simplex, rank, source, &scratch);
         source[simplex->nodes] = 0;
-        pwlnet_start_span(simplex, potential, rank, source, &scratch);
+        pwlnet_start_span(simplex, potential, rank, source, PWLNET_UP, &scratch);
     }
     pwlnet_arena_release(simplex->arena, &scratch);
     if (!pwlnet_start_can_go_on(simplex, &scratch))

@@ -1,11 +1,11 @@
-"""The auction and the maximum flows that spare the simplex its degenerate pivots."""
+"""Cold starts that spare the simplex its degenerate pivots."""
 
 import numpy as np
 import pytest
 from reference.shapes import assignment, maximum_flow, optimum_of
 from scipy.sparse import csgraph, csr_array
 
-from pwlnet import Network, solve
+from pwlnet import Network, generate, solve
 
 
 def cheapest_matching(network):
@@ -63,3 +63,10 @@ def test_free_arcs_without_a_bound_round_an_earning_one_are_unbounded():
     solution = solve(Network.linear(tail, head, np.zeros(300), np.r_[-1, np.zeros(599)]), "simplex")
     assert solution.status == "unbounded"
     assert solution.verify()
+
+
+def test_a_single_source_starts_from_its_shortest_paths():
+    base = generate.depots(2_000, 10_000, 1)
+    solution = solve(Network.linear(base.tail, base.head, np.r_[1_999, -np.ones(1_999)], base.slopes))
+    assert solution.objective == optimum_of(solution.network)
+    assert solution.pivots == 0
