@@ -41,12 +41,14 @@ static double slope_unit(const double *slopes, int count)
     return fmin(fmax(fabs(slopes[0]), fabs(slopes[count - 1])), 1);
 }
 
+/* A quick test that most curves pass. */
 static inline int is_plain(const double *slopes, const double *ends, int64_t count, double lower)
 {
-    double last = ends[count - 1];
-    double last_finite = last == INFINITY ? (count > 1 ? ends[count - 2] : 0) : last;
-    int plain = (lower <= ends[0]) & ((fabs(lower) <= LARGEST) | (lower == -INFINITY)) & (ends[0] >= -LARGEST)
-                & (slopes[0] >= -LARGEST) & (slopes[count - 1] <= LARGEST) & (last_finite <= LARGEST);
+    if (!(lower <= ends[0] && fabs(slopes[0]) <= LARGEST))
+        return 0;
+    if (!(fabs(lower) <= LARGEST || (lower == -INFINITY && ends[0] >= -LARGEST)))
+        return 0;
+    int plain = count == 1 || (slopes[count - 1] <= LARGEST && ends[count - 2] <= LARGEST);
     for (int64_t k = 1; k < count; k++)
         plain &= (slopes[k - 1] <= slopes[k]) & (ends[k - 1] <= ends[k]);
     return plain;

@@ -123,6 +123,7 @@ void pwlnet_simplex_refresh_potentials(pwlnet_simplex *simplex)
     pwlnet_simplex_derive_potentials(simplex, simplex->tree.root);
     for (int32_t v = 0; v <= simplex->nodes; v++)
         largest = fabs(simplex->potential[v]) > largest ? fabs(simplex->potential[v]) : largest;
+    simplex->is_fresh = 1;
     simplex->largest_potential = largest;
     simplex->tolerance = PRICE_ROUNDING * largest;
 }
@@ -130,7 +131,8 @@ void pwlnet_simplex_refresh_potentials(pwlnet_simplex *simplex)
 void pwlnet_simplex_make_exact(pwlnet_simplex *simplex)
 {
     double least = INFINITY;
-    pwlnet_simplex_refresh_potentials(simplex);
+    if (!simplex->is_fresh)
+        pwlnet_simplex_refresh_potentials(simplex);
     for (int32_t v = 0; v <= simplex->nodes; v++) {
         double slope = fabs(simplex->tree_arc[v].cost);
         least = slope > 0 && slope < least ? slope : least;
@@ -246,5 +248,6 @@ int pwlnet_simplex_count_pivot(pwlnet_simplex *simplex)
         return 1;
     }
     monitor->progress.pivots++;
+    simplex->is_fresh = 0;
     return 0;
 }

@@ -107,6 +107,7 @@ typedef struct {
     void *spare;                        /* [nodes + 1] scratch, the size of a tree arc each */
     int has_unpriced_arcs;              /* some arc off the tree is kept out of pricing until costs are next set */
     int has_new_prices;                 /* set when the polish or the flows may have made some arc eligible */
+    int is_fresh;                       /* the tree is as it was when the potentials were refreshed */
     double largest_potential;           /* in size, at the last refresh */
     double tolerance;                   /* pricing ignores smaller savings */
     double flow_epsilon, slope_epsilon; /* of the types that the data came in */
@@ -156,7 +157,7 @@ void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty);
 void pwlnet_simplex_set_nonbasic(pwlnet_simplex *simplex, int32_t arc, double flow);
 void pwlnet_simplex_derive_potentials(pwlnet_simplex *simplex, int32_t top);
 void pwlnet_simplex_refresh_potentials(pwlnet_simplex *simplex);
-/* Refreshes the potentials, and sets `exact`. */
+/* Refreshes the potentials after any pivot, and sets `exact`. */
 void pwlnet_simplex_make_exact(pwlnet_simplex *simplex);
 void pwlnet_simplex_shift_potentials(pwlnet_simplex *simplex, int32_t top, double change);
 /* The same for several subtrees, in fewer visits where they are nested. It reorders the shifts. */

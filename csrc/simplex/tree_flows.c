@@ -144,6 +144,7 @@ static int carry(flow_pass *job, int32_t v)
     if (job->strict && !narrow(job, v, within)) {
         int sign = pwlnet_tree_arc_sign(simplex, tree_arc, v);
         simplex->has_new_prices = 1;
+        simplex->is_fresh = 0;
         tree_arc->interval = pwlnet_curve_locate(&simplex->model->curve[tree_arc->arc], sign * sent);
         within = span_of(simplex, v);
         if (!narrow(job, v, within)) {
