@@ -1,10 +1,10 @@
 #include "plan/race.h"
 
 enum { THREADED_ARCS = 2000 }; /* with fewer, a round is over before a thread wakes */
-/* The rival leads while it should end within this share of the interior point's work, or within about a millisecond.
+/* The rival leads while it should end within this share of the interior point's work, or within a few milliseconds.
  * Work that is done counts for less than work to come, which a change of method might still save. */
 static const double LEAD_SHARE = 0.4;
-static const double LEAD_WORK = 5e5;
+static const double LEAD_WORK = 1.2e6;
 static const double SUNK = 0.2;
 /* The rival's share goes by the square of the odds between the two forecasts. Its own is too low by about a factor
  * while its faults are at their peak, and so is that of an interior point that struggles. */
