@@ -6,8 +6,8 @@ enum { THREADED_ARCS = 2000 }; /* with fewer, a round is over before a thread wa
 static const double LEAD_SHARE = 0.4;
 static const double LEAD_WORK = 1.2e6;
 static const double SUNK = 0.2;
-/* The rival's share goes by the square of the odds between the two forecasts. Its own is too low by about a factor
- * while its faults are at their peak, and so is that of an interior point that struggles. */
+/* The rival's share goes by the square of the odds between the two forecasts. Its own is too low by about the first
+ * factor while its faults are at their peak, and that of an interior point that struggles by about the second. */
 static const double OPTIMISM = 2.3;
 static const double STRUGGLE = 4;
 static const double LEAST_SHARE = 1.0 / 32;

@@ -5,10 +5,10 @@
 #include "presolve/presolve.h"
 
 enum {
-    NEEDS_PASSES = 3,              /* for the nodes whose first arcs are too narrow */
     LEAST_ARCS = 2000,             /* fewer are priced in no time */
     FIRST_ARCS = PWLNET_SHORTLIST, /* admitted at each end of each node, ... */
-    FURTHER_ARCS = 2               /* ... and by each later pass */
+    FURTHER_ARCS = 2,              /* ... and by each later pass */
+    NEEDS_PASSES = 3               /* at most, for the nodes whose first arcs are too narrow */
 };
 static const double DENSE = 12;        /* waiting arcs for each node */
 static const double AMPLE = 3;         /* times a node's supply or demand */
