@@ -30,7 +30,7 @@ int pwlnet_series_parallel_find(pwlnet_series_parallel *folded, const pwlnet_mod
 /* Sets the core. `flow` [model arcs] is scratch. */
 void pwlnet_series_parallel_fold(pwlnet_series_parallel *folded, const pwlnet_network *network, double *flow,
                                  pwlnet_monitor *monitor, pwlnet_arena *arena);
-/* From the core's flow and potentials to the model's. Returns whether those are all finite. */
+/* From the core's flow and potentials to the model's. Returns whether those are fit to start from. */
 int pwlnet_series_parallel_unfold(const pwlnet_series_parallel *folded, const double *core_flow,
                                   const double *core_potential, double *flow, double *potential);
 

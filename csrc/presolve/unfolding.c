@@ -3,6 +3,11 @@
 
 #include "presolve/series_parallel.h"
 
+/* A flow of this size, or of this many times all supplies, may only have followed a tie to a bound that stands in for
+ * infinity, and has swallowed the digits of the flows beside it. */
+static const double HUGE_FLOW = 1e15;
+static const double HUGE_SHARE = 1e7;
+
 /* The part of `sum` that belongs to the arc that went, in the direction of the one that was kept. */
 static double share_of_gone(const pwlnet_series_parallel *folded, int32_t k, double sum)
 {
@@ -50,6 +55,8 @@ int pwlnet_series_parallel_unfold(const pwlnet_series_parallel *folded, const do
 {
     const pwlnet_model *model = folded->model;
     double sum = 0;
+    double supplied = 0;
+    double largest = 0;
     for (int32_t arc = 0; arc < model->arcs; arc++)
         flow[arc] = folded->contraction.size[arc] ? *core_flow++ : 0;
     for (int32_t v = 0; v < model->nodes; v++)
@@ -59,10 +66,12 @@ int pwlnet_series_parallel_unfold(const pwlnet_series_parallel *folded, const do
     for (int32_t arc = 0; arc < model->arcs; arc++) {
         flow[arc] += 0.0; /* never -0 */
         sum += fabs(flow[arc]);
+        largest = fabs(flow[arc]) > largest ? fabs(flow[arc]) : largest;
     }
     for (int32_t v = 0; v < model->nodes; v++) {
         potential[v] += 0.0;
         sum += fabs(potential[v]);
+        supplied += fabs(model->supply[v]);
     }
-    return isfinite(sum);
+    return isfinite(sum) && largest < HUGE_FLOW && (supplied == 0 || largest < HUGE_SHARE * supplied);
 }

@@ -77,3 +77,15 @@ def test_a_useless_warm_start_gives_way_to_folding():
 def test_a_shortage_inside_a_folded_part_is_proved_on_the_network():
     network = plant(Recipe(0, 400, "series_parallel", "integers", "infeasible")).network
     assert solve(network).infeasibility.shortfall == solve(network, "ipm").infeasibility.shortfall == 1
+
+
+@pytest.mark.parametrize("huge", [1e12, 1e30])
+def test_a_tie_does_not_carry_flow_to_a_stand_in_for_infinity(huge):
+    """Rings of three free arcs whose slopes add up to 0, so that any flow may go round."""
+    rng, node = np.random.default_rng(0), np.arange(300)
+    head, flow = node - node % 3 + (node + 1) % 3, rng.integers(-99, 99, 300) / 10
+    supply = flow - np.bincount(head, flow)
+    slopes = np.tile([1, 2, -3], 100)
+    solution = solve(Network.linear(node, head, supply, slopes, huge, -huge))
+    assert solution.objective == pytest.approx(flow @ slopes, rel=1e-12)
+    assert np.abs(solution.flow).max() < 100
