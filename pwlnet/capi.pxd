@@ -17,6 +17,12 @@ cdef extern from "pwlnet.h" nogil:
         pwlnet_error (*resolve)(pwlnet_solver*, const pwlnet_network*, const pwlnet_options*) noexcept nogil
         const pwlnet_result* (*result)(const pwlnet_solver*) noexcept nogil
         const char* (*message)(const pwlnet_solver*) noexcept nogil
+        pwlnet_error (*solve_extended)(
+            pwlnet_solver*, const pwlnet_network*, const pwlnet_extension*, const pwlnet_options*
+        ) noexcept nogil
+        pwlnet_error (*resolve_extended)(
+            pwlnet_solver*, const pwlnet_network*, const pwlnet_extension*, const pwlnet_options*
+        ) noexcept nogil
 
     pwlnet_options pwlnet_default_options(const pwlnet_api* api)
 

@@ -15,7 +15,8 @@ from ._core.binding import find_fault
 from .errors import InvalidNetwork
 
 ARRAYS = ("tail", "head", "supply", "offsets", "slopes", "ends", "lower")
-_FIELDS = (*ARRAYS, "node_names", "arc_names", "constant")
+OPTIONAL_ARRAYS = ("gain", "supply_max")
+_FIELDS = (*ARRAYS, *OPTIONAL_ARRAYS, "node_names", "arc_names", "constant")
 
 
 def _names(argument: str, names: Iterable[Hashable] | None) -> tuple[Hashable, ...] | None:
@@ -40,6 +41,9 @@ class Network:
     The first starts at `lower[j]`, 0 by default; interval k ends at `ends[k]` and costs `slopes[k]`
     a unit. Without `offsets`, `slopes` and `ends` have a row, or a single number, for each arc.
     The arrays are copied.
+
+    With `gain`, a flow x is measured at the tail and gain * x reaches the head. With `supply_max`, a node's outflow
+    less what reaches it may be anything from `supply`, which may then be -inf, to `supply_max`.
     """
 
     tail: Indices
@@ -49,6 +53,8 @@ class Network:
     slopes: Floats
     ends: Floats
     lower: Floats
+    gain: Floats | None = None  # None: all are 1
+    supply_max: Floats | None = None  # None: the supplies are fixed
     node_names: tuple[Hashable, ...] | None
     arc_names: tuple[Hashable, ...] | None
     constant: float  # added to the objective
@@ -69,13 +75,16 @@ class Network:
         node_names: Iterable[Hashable] | None = None,
         arc_names: Iterable[Hashable] | None = None,
         constant: float = 0.0,
+        gain: ArrayLike | None = None,
+        supply_max: ArrayLike | None = None,
     ) -> None:
         if slopes is None or ends is None:
             raise InvalidNetwork("give both slopes and ends, or use Network.linear")
         if (supply is None) == (demand is None):
             raise InvalidNetwork("give either supply or demand")
-        given = {"tail": tail, "head": head, "slopes": slopes, "ends": ends, "lower": lower}
+        given = {"tail": tail, "head": head, "slopes": slopes, "ends": ends, "lower": lower, "gain": gain}
         given |= {"supply": supply} if demand is None else {"demand": demand}
+        given["supply_max"] = supply_max
         self.__dict__.update(offsets=None, flow_epsilon=DOUBLE_EPSILON, slope_epsilon=DOUBLE_EPSILON)
         self._take(dict(given, offsets=offsets, node_names=node_names, arc_names=arc_names, constant=constant))
 
@@ -100,11 +109,13 @@ class Network:
             elif name == "offsets":
                 state[name] = integers(name, value, np.int64)
             else:
-                if name == "lower" and np.isscalar(value):
-                    value = np.full(len(state["tail"]), value)
+                if name in ("lower", *OPTIONAL_ARRAYS) and np.isscalar(value):
+                    value = np.full(len(state["supply" if name == "supply_max" else "tail"]), value)
                 array, epsilon = floats(name, value)
                 state["supply" if name == "demand" else name] = frozen(0 - array) if name == "demand" else array
                 self._round_to("flow_epsilon", epsilon)
+                if name == "gain":  # which scales potentials as well as flows
+                    self._round_to("slope_epsilon", epsilon)
         if len(shapes) > 1:
             raise InvalidNetwork(f"slopes and ends differ in shape: {' and '.join(map(str, sorted(shapes)))}")
         arcs = len(self.tail)
@@ -130,13 +141,15 @@ class Network:
         for name, size, reason in (
             ("head", arcs, "one for each tail"),
             ("lower", arcs, "one for each arc"),
+            ("gain", arcs, "one for each arc"),
+            ("supply_max", len(self.supply), "one for each node"),
             ("offsets", arcs + 1, "one more than the arcs"),
             ("slopes", intervals, "the last offset"),
             ("ends", intervals, "the last offset"),
             ("node_names", len(self.supply), "one for each node"),
             ("arc_names", arcs, "one for each arc"),
         ):
-            if state[name] is not None and len(state[name]) != size:
+            if state.get(name) is not None and len(state[name]) != size:
                 raise InvalidNetwork(f"{name} has {len(state[name])} entries but needs {size}, {reason}")
         if fault := find_fault(self):
             message, arc, node = fault
@@ -188,6 +201,30 @@ class Network:
     def upper(self) -> Floats:
         """Each arc's last end."""
         return self.ends[self.offsets[1:] - 1]
+
+    @property
+    def has_gains(self) -> bool:
+        """Whether any gain differs from 1."""
+        return self.gain is not None and bool((self.gain != 1).any())
+
+    @property
+    def has_supply_ranges(self) -> bool:
+        """Whether any node's supply_max is above its supply."""
+        return self.supply_max is not None and bool((self.supply_max > self.supply).any())
+
+    def arrival(self, flow: ArrayLike) -> Floats:
+        """What reaches each arc's head."""
+        return np.asarray(flow, float) * (1.0 if self.gain is None else self.gain)
+
+    def net_outflow(self, flow: ArrayLike) -> Floats:
+        """What leaves each node, less what reaches it."""
+        leaving = np.bincount(self.tail, np.asarray(flow, float), self.num_nodes)
+        return (leaving - np.bincount(self.head, self.arrival(flow), self.num_nodes)).astype(float)
+
+    def tension(self, potential: ArrayLike) -> Floats:
+        """gain * potential[head] - potential[tail]: what a unit sent over each arc is worth."""
+        potential = np.asarray(potential, float)
+        return self.arrival(potential[self.head]) - potential[self.tail]
 
     def node_label(self, node: int) -> str:
         """How messages refer to a node."""
@@ -245,6 +282,7 @@ class Network:
             offsets=np.arange(self.num_intervals + 1),
             ends=np.maximum(self._shares(self.upper), lower),
             lower=lower,
+            gain=None if self.gain is None else self.gain[arc],
             arc_names=None,
         )
 
@@ -255,7 +293,7 @@ class Network:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        self._take({name: state[name] for name in ARRAYS})
+        self._take({name: state[name] for name in ARRAYS} | {name: state.get(name) for name in OPTIONAL_ARRAYS})
 
     def __repr__(self) -> str:
         return f"<Network: {self.num_nodes:,} nodes, {self.num_arcs:,} arcs, {self.num_intervals:,} intervals>"

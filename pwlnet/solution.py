@@ -57,6 +57,7 @@ class Solution:
     infeasibility: Infeasibility | None = None
     cycle: list[tuple[int, int]] | None = None  # (arc, 1 or -1) in the order of travel
     feasible_flow: Floats | None = None  # if unbounded
+    direction: Floats | None = None  # if unbounded with gains or ranges: a change of flow, in place of the cycle
 
     @classmethod
     def decode(cls, network: Network, result: dict[str, Any], tol: float) -> Solution:
@@ -79,10 +80,12 @@ class Solution:
             [Progress.decode(row, network.constant) for row in result["history"]],
         )
         if status is Status.INFEASIBLE:
-            proof = result["cut"], result["cut_side"], result["shortfall"], result["flow"]
+            proof = result["cut"], result["cut_side"], result["shortfall"], result["flow"], result["cut_weight"]
             solution.infeasibility = Infeasibility(network, *proof)
         elif status is Status.UNBOUNDED:
-            solution.cycle = list(zip(result["cycle"].tolist(), result["cycle_direction"].tolist(), strict=True))
+            if result["cycle"] is not None:
+                solution.cycle = list(zip(result["cycle"].tolist(), result["cycle_direction"].tolist(), strict=True))
+            solution.direction = result["direction"]
             solution.feasible_flow = result["flow"]
         return solution
 
@@ -92,9 +95,19 @@ class Solution:
         return None if self.infeasibility is None else self.infeasibility.nodes
 
     @property
+    def arrival(self) -> Floats:
+        """What reaches each arc's head: gain * flow."""
+        return self.network.arrival(self.flow)
+
+    @property
+    def net_outflow(self) -> Floats:
+        """What each node gives, within the range of its supply."""
+        return self.network.net_outflow(self.flow)
+
+    @property
     def marginal_cost(self) -> Floats:
-        """potential[head] - potential[tail]: what one more unit between an arc's ends is worth."""
-        return self.potential[self.network.head] - self.potential[self.network.tail]
+        """gain * potential[head] - potential[tail]: what one more unit between an arc's ends is worth."""
+        return self.network.tension(self.potential)
 
     @property
     def shadow_price(self) -> Floats:

@@ -1,7 +1,8 @@
 /* pwlnet: minimum-cost flow with convex piecewise-linear arc costs.
  *
  * Minimise the sum of f_j(flow[j]) where, at every node, outflow - inflow = supply.
- * Enums, and the structs of options, progress and results, only ever grow at their end;
+ * A pwlnet_extension adds gains and supply ranges.
+ * Enums, and the structs of extensions, options, progress and results, only ever grow at their end;
  * pwlnet_network never changes. */
 #ifndef PWLNET_H
 #define PWLNET_H
@@ -52,6 +53,14 @@ typedef struct {
     double flow_epsilon;  /* of supply, ends and lower */
     double slope_epsilon; /* of slopes */
 } pwlnet_network;
+
+/* What a network may have besides. At every node, outflow - the sum of gain * inflow then lies between supply, which
+ * may be -inf, and supply_max. Flows are measured, bounded and priced at the tail. */
+typedef struct {
+    size_t size;              /* sizeof(pwlnet_extension), as the caller was compiled */
+    const double *gain;       /* [arcs] positive and finite; NULL if all are 1 */
+    const double *supply_max; /* [nodes] may be inf; NULL if all equal the supplies */
+} pwlnet_extension;
 
 typedef enum {
     PWLNET_ITERATION = 0, /* an interior-point iteration has ended */
@@ -112,11 +121,17 @@ typedef struct {
     int32_t cycle_size;
     int32_t history_size;
     const pwlnet_progress *history; /* [history_size] one row for each iteration */
+    /* [cut_size] If infeasible with gains: the positive weight with which each node of the cut counts in the
+     * shortfall; else NULL. */
+    const double *cut_weight;
+    /* [arcs] If unbounded with gains or ranges: a change of flow that earns and never meets a bound, in place of the
+     * cycle; else NULL. */
+    const double *direction;
 } pwlnet_result;
 
 typedef struct pwlnet_solver pwlnet_solver;
 
-#define PWLNET_API_VERSION 1 /* rises whenever this header grows */
+#define PWLNET_API_VERSION 2 /* rises whenever this header grows */
 
 /* The functions, which pwlnet_import.h finds. None needs the GIL. A solver serves one thread at a time. */
 typedef struct {
@@ -132,6 +147,11 @@ typedef struct {
     pwlnet_error (*resolve)(pwlnet_solver *solver, const pwlnet_network *network, const pwlnet_options *options);
     const pwlnet_result *(*result)(const pwlnet_solver *solver); /* NULL unless the last solve gave PWLNET_OK */
     const char *(*message)(const pwlnet_solver *solver);         /* why the last solve failed, or "" */
+    /* Since version 2. Like solve and resolve; a NULL extension adds nothing. */
+    pwlnet_error (*solve_extended)(pwlnet_solver *solver, const pwlnet_network *network,
+                                   const pwlnet_extension *extension, const pwlnet_options *options);
+    pwlnet_error (*resolve_extended)(pwlnet_solver *solver, const pwlnet_network *network,
+                                     const pwlnet_extension *extension, const pwlnet_options *options);
 } pwlnet_api;
 
 static inline pwlnet_options pwlnet_default_options(const pwlnet_api *api)

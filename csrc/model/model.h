@@ -18,12 +18,14 @@ typedef struct {
     int32_t count;               /* at least 1 */
 } pwlnet_curve;
 
-/* No self-loops and no fixed arcs. There may be several components and nodes without arcs. */
+/* No self-loops and no fixed arcs. There may be several components and nodes without arcs.
+ * With gains the last node is the ground, which need not balance, and whose potential is 0. */
 typedef struct {
     int32_t nodes, arcs;
     int64_t intervals;
     int32_t *tail, *head; /* [arcs] */
     pwlnet_curve *curve;  /* [arcs] */
+    double *gain;         /* [arcs] what reaches the head of a unit that leaves the tail; NULL if all are 1 */
     double *supply;       /* [nodes] */
     double *supply_mass;  /* [nodes] the sizes of the inexact numbers that each supply was summed from */
     double constant;      /* the original objective less the sum of pwlnet_curve_cost */
@@ -69,6 +71,14 @@ static inline double pwlnet_clip(double value, double low, double high)
 {
     value = value > low ? value : low;
     return value < high ? value : high;
+}
+
+/* Of the flows that cost least, the one nearest 0. It may be infinite. */
+static inline double pwlnet_cheapest_flow(const pwlnet_curve *curve)
+{
+    double low, high;
+    pwlnet_curve_flows_at(curve, 0, &low, &high);
+    return pwlnet_clip(0, low, high);
 }
 
 static inline double pwlnet_curve_nearest(const pwlnet_curve *curve, double flow)

@@ -7,6 +7,7 @@
 
 /* Products of a slope and a flow, and sums of those, must stay finite. */
 static const double LARGEST = 1e150;
+static const double LARGEST_GAIN = 1e50;
 /* How far a slope or an end may fall, in roundings of its own size. A slope is often a quotient of
  * two differences, which magnifies rounding; single precision leaves less room for that. */
 static const double SLOPE_ROUNDINGS = 8;
@@ -122,7 +123,40 @@ static int32_t next_unusual_arc(const pwlnet_network *network, int32_t j)
     return j;
 }
 
-pwlnet_error pwlnet_validate_network(const pwlnet_network *network, pwlnet_fault *fault)
+static pwlnet_error check_supplies(const pwlnet_network *network, const double *supply_max, pwlnet_fault *fault)
+{
+    double fall = END_ROUNDINGS * fmax(network->flow_epsilon, DBL_EPSILON);
+    for (int32_t v = 0; v < network->nodes; v++) {
+        double least = network->supply[v];
+        if (!(fabs(least) <= LARGEST || (supply_max && least == -INFINITY))) {
+            return refuse(fault, -1, v, "the supply is %g; it must be a number within 1e150%s", least,
+                          least == -INFINITY ? ", unless there is a supply_max" : "");
+        }
+        if (!supply_max)
+            continue;
+        if (!(supply_max[v] >= -LARGEST))
+            return refuse(fault, -1, v, "supply_max is %g; it must be a number above -1e150, or inf", supply_max[v]);
+        if (supply_max[v] < least - fall * fabs(least)) {
+            return refuse(fault, -1, v, "the range is upside down: supply_max is %.16g, below the supply of %.16g",
+                          supply_max[v], least);
+        }
+    }
+    return PWLNET_OK;
+}
+
+static pwlnet_error check_gains(const pwlnet_network *network, const double *gain, pwlnet_fault *fault)
+{
+    for (int32_t j = 0; j < network->arcs && gain; j++) {
+        if (!(gain[j] > 0 && gain[j] <= DBL_MAX))
+            return refuse(fault, j, -1, "the gain is %g; it must be positive and finite", gain[j]);
+        if (gain[j] > LARGEST_GAIN || gain[j] < 1 / LARGEST_GAIN)
+            return refuse(fault, j, -1, "the gain is %g; it must lie between 1e-50 and 1e50", gain[j]);
+    }
+    return PWLNET_OK;
+}
+
+pwlnet_error pwlnet_validate_network(const pwlnet_network *network, const pwlnet_extension *extension,
+                                     pwlnet_fault *fault)
 {
     int32_t nodes = network->nodes;
     int32_t arcs = network->arcs;
@@ -134,9 +168,8 @@ pwlnet_error pwlnet_validate_network(const pwlnet_network *network, pwlnet_fault
     }
     if (network->offsets[0] != 0 || network->offsets[arcs] > PWLNET_MAX_INTERVALS)
         return refuse(fault, -1, -1, "offsets must start at 0 and end at 2e9 at most");
-    for (int32_t v = 0; v < nodes; v++)
-        if (!(fabs(network->supply[v]) <= LARGEST))
-            return refuse(fault, -1, v, "the supply is %g; it must be a number within 1e150", network->supply[v]);
+    if (check_supplies(network, extension->supply_max, fault))
+        return PWLNET_ERROR_NETWORK;
     for (int32_t j = has_sound_indices(network) ? arcs : 0; j < arcs; j++) {
         int bad_tail = (uint32_t)network->tail[j] >= (uint32_t)nodes;
         if (bad_tail || (uint32_t)network->head[j] >= (uint32_t)nodes) {
@@ -149,7 +182,7 @@ pwlnet_error pwlnet_validate_network(const pwlnet_network *network, pwlnet_fault
     for (int32_t j = next_unusual_arc(network, 0); j < arcs; j = next_unusual_arc(network, j + 1))
         if (check_curve(network, j, fault))
             return PWLNET_ERROR_NETWORK;
-    return PWLNET_OK;
+    return check_gains(network, extension->gain, fault);
 }
 
 static int all_finite(const double *values, int32_t count)

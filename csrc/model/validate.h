@@ -10,7 +10,8 @@ typedef struct {
 } pwlnet_fault;
 
 /* Each returns PWLNET_OK, or an error with `fault` filled in. */
-pwlnet_error pwlnet_validate_network(const pwlnet_network *network, pwlnet_fault *fault);
+pwlnet_error pwlnet_validate_network(const pwlnet_network *network, const pwlnet_extension *extension,
+                                     pwlnet_fault *fault);
 pwlnet_error pwlnet_validate_options(const pwlnet_options *options, const pwlnet_network *network, pwlnet_fault *fault);
 
 #endif

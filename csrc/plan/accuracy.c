@@ -3,6 +3,7 @@
 #include "base/heap.h"
 #include "base/scramble.h"
 #include "model/rounding.h"
+#include "verdict/ungrounding.h"
 
 /* The measures here differ from those of the loop, so they get this many times its tol. */
 static const double LEEWAY = 10;
@@ -126,6 +127,8 @@ int pwlnet_accept_interior(pwlnet_verdict *verdict, const double *flow, double *
     int is_accepted = 0;
     for (int32_t v = 0; v < network->nodes && job.typical_slope == 0; v++)
         potential[v] = 0;
+    if (verdict->has_ground)
+        pwlnet_level_with_ground(network, potential, NULL, &scratch);
     if (!scratch.failed) {
         pwlnet_postsolve_flow(presolve, flow);
         is_accepted = is_accurate(&job, presolve->flow) || accepts_no_flow(&job, presolve, least_flow);

@@ -128,10 +128,11 @@ static void report_optimum(pwlnet_attempt *attempt)
 {
     pwlnet_verdict *verdict = attempt->verdict;
     double *potential = PWLNET_TAKE(verdict->arena, double, attempt->simplex.nodes);
-    if (!potential)
+    double *low = verdict->has_ground ? PWLNET_TAKE(verdict->arena, double, attempt->simplex.nodes) : NULL;
+    if (verdict->arena->failed)
         return;
-    pwlnet_simplex_potentials(&attempt->simplex, potential);
-    pwlnet_report_optimum(verdict, attempt->simplex.flow, potential);
+    pwlnet_simplex_potentials(&attempt->simplex, potential, low);
+    pwlnet_report_optimum(verdict, attempt->simplex.flow, potential, low);
 }
 
 /* The simplex only seeks the optimum; a maximum flow judges whatever else it ends with. Returns whether the solve has
@@ -141,7 +142,8 @@ static int decide(pwlnet_attempt *attempt)
     pwlnet_verdict *verdict = attempt->verdict;
     pwlnet_simplex *simplex = &attempt->simplex;
     simplex->monitor = verdict->monitor;
-    if (attempt->outcome == PWLNET_STEP_STUCK || attempt->deliveries == MOST_DELIVERIES) {
+    if (attempt->outcome == PWLNET_STEP_STUCK
+        || (attempt->outcome != PWLNET_STEP_FINISHED && attempt->deliveries == MOST_DELIVERIES)) {
         verdict->result->status = PWLNET_STALLED;
         return 1;
     }

@@ -51,7 +51,7 @@ static int is_exact_optimum(const pwlnet_model *model, const double *flow, const
     return 1;
 }
 
-int pwlnet_accept_exact(pwlnet_verdict *verdict, const double *flow, const double *potential)
+int pwlnet_accept_exact(pwlnet_verdict *verdict, const double *flow, double *potential)
 {
     const pwlnet_model *model = &verdict->presolve->model;
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
@@ -60,6 +60,6 @@ int pwlnet_accept_exact(pwlnet_verdict *verdict, const double *flow, const doubl
     int is_exact = !scratch.failed && is_exact_optimum(model, flow, potential, excess, link);
     pwlnet_arena_release(verdict->arena, &scratch);
     if (is_exact)
-        pwlnet_report_optimum(verdict, flow, potential);
+        pwlnet_report_optimum(verdict, flow, potential, NULL);
     return is_exact || verdict->arena->failed;
 }

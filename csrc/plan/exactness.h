@@ -6,6 +6,6 @@
 
 /* If the flow on the model is a vertex, and it and the potentials meet every condition of optimality with no rounding
  * at all, they become the result. Returns whether the solve has ended, as in verdict.h. */
-int pwlnet_accept_exact(pwlnet_verdict *verdict, const double *flow, const double *potential);
+int pwlnet_accept_exact(pwlnet_verdict *verdict, const double *flow, double *potential);
 
 #endif

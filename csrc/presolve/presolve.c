@@ -47,9 +47,7 @@ typedef struct {
 /* A self-loop affects no node, so it stays where it is cheapest. */
 static void settle_loop(pwlnet_presolve *presolve, int32_t j, const pwlnet_curve *curve)
 {
-    double low, high;
-    pwlnet_curve_flows_at(curve, 0, &low, &high);
-    presolve->flow[j] = pwlnet_clip(0, low, high);
+    presolve->flow[j] = pwlnet_cheapest_flow(curve);
     if (isinf(presolve->flow[j])) {
         presolve->ray.arc[0] = j;
         presolve->ray.direction[0] = presolve->flow[j] > 0 ? 1 : -1;
@@ -67,10 +65,11 @@ static void settle(const gathering *job, int32_t j, const pwlnet_curve *curve)
     int32_t head = presolve->network->head[j];
     presolve->flow[j] = given.lower;
     if (tail != head) {
+        double arrival = presolve->gain ? presolve->gain[j] * given.lower : given.lower;
         pwlnet_compensated_add(&job->supply[tail], -given.lower);
-        pwlnet_compensated_add(&job->supply[head], given.lower);
+        pwlnet_compensated_add(&job->supply[head], arrival);
         presolve->model.supply_mass[tail] += pwlnet_inexact_size(given.lower, DBL_EPSILON);
-        presolve->model.supply_mass[head] += pwlnet_inexact_size(given.lower, DBL_EPSILON);
+        presolve->model.supply_mass[head] += pwlnet_inexact_size(arrival, DBL_EPSILON);
     } else if (curve->count) {
         settle_loop(presolve, j, curve);
     }
@@ -85,6 +84,8 @@ static inline void append(pwlnet_presolve *presolve, int32_t j, pwlnet_curve cur
     model->tail[arc] = presolve->network->tail[j];
     model->head[arc] = presolve->network->head[j];
     model->curve[arc] = curve;
+    if (model->gain)
+        model->gain[arc] = presolve->gain[j];
     model->intervals += curve.count;
     presolve->origin[arc] = origin;
 }
@@ -183,13 +184,16 @@ static void finish(const gathering *job, pwlnet_arena *arena, pwlnet_arena *scra
     pwlnet_arena_release(arena, scratch);
 }
 
-void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, pwlnet_monitor *monitor,
-                         pwlnet_arena *arena)
+void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, const double *gain, int merge,
+                         pwlnet_monitor *monitor, pwlnet_arena *arena)
 {
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     gathering job = begin(presolve, network, monitor, arena, &scratch);
     pwlnet_parallel_links links = {0};
-    if (merge)
+    presolve->gain = gain;
+    if (gain)
+        presolve->model.gain = PWLNET_TAKE(arena, double, network->arcs);
+    else if (merge)
         links = pwlnet_link_parallel(network, monitor, &scratch);
     if (links.followers) {
         presolve->group = PWLNET_TAKE(arena, pwlnet_group, links.followers);

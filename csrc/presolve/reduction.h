@@ -23,6 +23,7 @@ typedef struct {
 
 typedef struct {
     const pwlnet_network *network;
+    const double *gain; /* [network arcs] as in the model */
     pwlnet_model model;
     int32_t *origin;     /* [model arcs] the arc j of the network, or ~g if it was merged from group g */
     pwlnet_group *group; /* [groups] */

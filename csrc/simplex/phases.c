@@ -144,8 +144,10 @@ pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex)
     return outcome;
 }
 
-void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential)
+void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential, double *low)
 {
     for (int32_t label = 0; label < simplex->nodes; label++)
         potential[label] = simplex->potential[simplex->place[label]] + 0.0;
+    for (int32_t label = 0; label < simplex->nodes && low; label++)
+        low[label] = simplex->potential_low[simplex->place[label]];
 }

@@ -147,7 +147,8 @@ void pwlnet_simplex_start_warm(pwlnet_simplex *simplex, const double *flow, cons
 pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex);
 /* Keeps the tree, and takes these flows on the other arcs. */
 void pwlnet_simplex_set_nonbasic_flows(pwlnet_simplex *simplex, const double *flow);
-void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential);
+/* At an optimum `low`, unless NULL, gets what rounding left out. */
+void pwlnet_simplex_potentials(const pwlnet_simplex *simplex, double *potential, double *low);
 
 /* tree_flows.c. Derives the tree's flows from the others, and returns what the artificial arcs carry in all. */
 double pwlnet_simplex_compute_flows(pwlnet_simplex *simplex, pwlnet_bound_rule rule);

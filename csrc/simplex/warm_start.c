@@ -122,7 +122,7 @@ static void restart_over_ties(pwlnet_simplex *simplex)
     if (pwlnet_start_can_go_on(simplex, &scratch)) {
         pwlnet_simplex_compute_flows(simplex, PWLNET_ALLOW_INFEASIBLE);
         pwlnet_simplex_refresh_potentials(simplex);
-        pwlnet_simplex_potentials(simplex, potential);
+        pwlnet_simplex_potentials(simplex, potential, NULL);
         for (int32_t arc = 0; arc < simplex->arcs; arc++)
             flow[arc] = simplex->flow[arc];
         for (int32_t v = 0; v <= simplex->nodes; v++) {

@@ -5,6 +5,7 @@
 #include "model/rounding.h"
 #include "verdict/feasibility.h"
 #include "verdict/ray.h"
+#include "verdict/ungrounding.h"
 
 /* A node is suspect if its arcs fall short by this much of the largest forced flow, beyond the data's own rounding. */
 static const double SUSPECT = 1e-13;
@@ -18,9 +19,11 @@ int pwlnet_verdict_has_halted(const pwlnet_verdict *verdict)
     return verdict->monitor->halt != PWLNET_RUNNING || verdict->arena->failed;
 }
 
-void pwlnet_report_optimum(const pwlnet_verdict *verdict, const double *flow, const double *potential)
+void pwlnet_report_optimum(const pwlnet_verdict *verdict, const double *flow, double *potential, const double *low)
 {
     pwlnet_postsolve_flow(verdict->presolve, flow);
+    if (verdict->has_ground)
+        pwlnet_level_with_ground(verdict->presolve->network, potential, low, verdict->arena);
     verdict->result->status = PWLNET_OPTIMAL;
     verdict->result->flow = verdict->presolve->flow;
     verdict->result->potential = potential;
@@ -114,6 +117,8 @@ static int allows_no_flow(const pwlnet_network *network)
 int pwlnet_settle_doubt(pwlnet_verdict *verdict, const double *flow)
 {
     const pwlnet_ray no_ray = {0};
+    if (verdict->presolve->gain)
+        return pwlnet_verdict_has_halted(verdict);
     if (test_boundedness(verdict, INFINITY))
         return 1;
     verdict->may_be_unbounded = 0;

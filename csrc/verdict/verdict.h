@@ -12,14 +12,16 @@ typedef struct {
     pwlnet_monitor *monitor;
     pwlnet_arena *arena;
     pwlnet_result *result;
+    int has_ground;       /* the network's last node, as in presolve/grounding.h */
     int is_feasible;      /* a maximum flow has shown so */
     double rounding;      /* if so, the share of a node's numbers by which that flow was out of balance */
     int may_be_unbounded; /* some interval without a bound has a negative cost, and no full search has looked for a
                              cycle of them */
 } pwlnet_verdict;
 
-/* Takes a flow on the model. The result points to the potentials. */
-void pwlnet_report_optimum(const pwlnet_verdict *verdict, const double *flow, const double *potential);
+/* Takes a flow on the model. The result points to the potentials, which may be shifted; `low` is NULL, or what rounding
+ * left out of them. The caller checks the arena. */
+void pwlnet_report_optimum(const pwlnet_verdict *verdict, const double *flow, double *potential, const double *low);
 
 /* Each of these returns whether the solve has ended: with a verdict, or because the monitor or the arena says so. */
 
@@ -31,7 +33,8 @@ int pwlnet_screen_total(pwlnet_verdict *verdict, const pwlnet_network *network);
 int pwlnet_screen_supplies(pwlnet_verdict *verdict, const pwlnet_network *network);
 /* A short search for a negative cycle without a bound, straight after presolve. */
 int pwlnet_screen_cycles(pwlnet_verdict *verdict);
-/* The full tests, for when a method struggles. They start from its flow on the model. */
+/* The full tests, for when a method struggles. They start from its flow on the model.
+ * With gains there are none: only the simplex can tell. */
 int pwlnet_settle_doubt(pwlnet_verdict *verdict, const double *flow);
 /* The test of feasibility alone, from presolve->flow, which it changes. With a ray, a feasible network is unbounded. */
 int pwlnet_test_feasibility(pwlnet_verdict *verdict, const pwlnet_ray *ray);

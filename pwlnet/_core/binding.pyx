@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 
 from pwlnet._core cimport driver
 from pwlnet._core.public cimport (
-    PWLNET_ERROR_MEMORY, PWLNET_OK, pwlnet_network, pwlnet_options, pwlnet_progress, pwlnet_result,
+    PWLNET_ERROR_MEMORY, PWLNET_OK, pwlnet_extension, pwlnet_network, pwlnet_options, pwlnet_progress, pwlnet_result,
     pwlnet_solver,
 )
 from pwlnet._core.structures cimport pwlnet_ask_for_huge_pages, pwlnet_fault, pwlnet_validate_network
@@ -42,10 +42,20 @@ cdef pwlnet_network view_of(network) except *:
     )
 
 
+cdef pwlnet_extension extension_of(network) except *:
+    cdef pwlnet_extension extension = pwlnet_extension(sizeof(pwlnet_extension), NULL, NULL)
+    if network.gain is not None:
+        extension.gain = <double*>items_of(network.gain)
+    if network.supply_max is not None:
+        extension.supply_max = <double*>items_of(network.supply_max)
+    return extension
+
+
 def find_fault(network):
     cdef pwlnet_network view = view_of(network)
+    cdef pwlnet_extension extension = extension_of(network)
     cdef pwlnet_fault fault
-    if pwlnet_validate_network(&view, &fault) == PWLNET_OK:
+    if pwlnet_validate_network(&view, &extension, &fault) == PWLNET_OK:
         return None
     return fault.message.decode(), fault.arc if fault.arc >= 0 else None, fault.node if fault.node >= 0 else None
 
@@ -90,10 +100,12 @@ cdef dict unpack(const pwlnet_result* result, const pwlnet_network* network):
         "flow": copy_of(result.flow, network.arcs * sizeof(double), np.float64),
         "potential": copy_of(result.potential, network.nodes * sizeof(double), np.float64),
         "cut": copy_of(result.cut, result.cut_size * sizeof(int32_t), np.int32),
+        "cut_weight": copy_of(result.cut_weight, result.cut_size * sizeof(double), np.float64),
         "cut_side": result.cut_side,
         "shortfall": result.shortfall,
         "cycle": copy_of(result.cycle, result.cycle_size * sizeof(int32_t), np.int32),
         "cycle_direction": copy_of(result.cycle_direction, result.cycle_size, np.int8),
+        "direction": copy_of(result.direction, network.arcs * sizeof(double), np.float64),
         "history": [result.history[row] for row in range(result.history_size)],
     }
 
@@ -103,6 +115,7 @@ def run(
     primal_limit, dual_limit, start, callback, bint portable=False, failing_allocation=0,
 ):
     cdef pwlnet_network view = view_of(network)
+    cdef pwlnet_extension extension = extension_of(network)
     cdef pwlnet_options options
     cdef Listener listener = Listener.__new__(Listener)
     driver.default_options(&options)
@@ -131,7 +144,7 @@ def run(
         if failing_allocation:
             driver.fail_allocation(solver, failing_allocation)
         with nogil:
-            error = driver.solve(solver, &view, &options)
+            error = driver.solve(solver, &view, &extension, &options)
         if listener.error is not None:
             raise listener.error
         if error != PWLNET_OK:

@@ -6,9 +6,10 @@ from libc.string cimport memset, strcpy
 
 from pwlnet._core.plan cimport solve_network
 from pwlnet._core.public cimport (
-    PWLNET_ERROR_MEMORY, PWLNET_ERROR_OPTIONS, PWLNET_OK, PWLNET_STALLED, pwlnet_error, pwlnet_network,
-    pwlnet_options, pwlnet_result, pwlnet_solver,
+    PWLNET_ERROR_MEMORY, PWLNET_ERROR_OPTIONS, PWLNET_OK, PWLNET_PAPER, PWLNET_STALLED, pwlnet_error,
+    pwlnet_extension, pwlnet_network, pwlnet_options, pwlnet_result, pwlnet_solver,
 )
+from pwlnet._core.stages cimport pwlnet_has_gains
 from pwlnet._core.structures cimport (
     pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_fault, pwlnet_monitor, pwlnet_monitor_seconds,
     pwlnet_monitor_start, pwlnet_validate_options,
@@ -74,10 +75,14 @@ cdef void forget_result(Solver* self) noexcept nogil:
 
 
 cdef pwlnet_error solve(
-    pwlnet_solver* solver, const pwlnet_network* network, const pwlnet_options* options
+    pwlnet_solver* solver, const pwlnet_network* network, const pwlnet_extension* extension,
+    const pwlnet_options* options,
 ) noexcept nogil:
     cdef Solver* self = <Solver*>solver
     if pwlnet_validate_options(options, network, &self.fault) != PWLNET_OK:
+        return PWLNET_ERROR_OPTIONS
+    if options.method == PWLNET_PAPER and pwlnet_has_gains(network, extension):
+        strcpy(self.fault.message, 'the method "paper" has no gains, but this network does; use "auto" or "ipm"')
         return PWLNET_ERROR_OPTIONS
     cdef pwlnet_arena previous = self.arena  # a warm start may point into the last result
     self.arena = pwlnet_arena_like(&previous)
@@ -85,7 +90,7 @@ cdef pwlnet_error solve(
         pwlnet_arena_free(&previous)
     forget_result(self)
     pwlnet_monitor_start(&self.monitor, options)
-    solve_network(network, &self.monitor, &self.arena, &self.result)
+    solve_network(network, extension, &self.monitor, &self.arena, &self.result)
     pwlnet_arena_free(&previous)
     if self.arena.failed:
         pwlnet_arena_free(&self.arena)

@@ -9,15 +9,16 @@ from libc.string cimport memset
 from pwlnet._core.interior cimport run_interior_point, take_iterate, try_crossover
 from pwlnet._core.public cimport (
     PWLNET_AUTO, PWLNET_INFEASIBLE, PWLNET_IPM, PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_SIMPLEX, PWLNET_STALLED,
-    pwlnet_network, pwlnet_options, pwlnet_result,
+    pwlnet_extension, pwlnet_network, pwlnet_options, pwlnet_result,
 )
 from pwlnet._core.stages cimport (
     pwlnet_accept_exact, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run, pwlnet_cost_of,
-    pwlnet_guess_potentials, pwlnet_nearer_optimum, pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_race,
+    pwlnet_ground, pwlnet_grounding, pwlnet_guess_potentials, pwlnet_nearer_optimum, pwlnet_needs_ground,
+    pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_race,
     pwlnet_race_enter, pwlnet_race_lead, pwlnet_screen_cycles, pwlnet_screen_supplies, pwlnet_screen_total,
     pwlnet_series_parallel, pwlnet_series_parallel_find, pwlnet_series_parallel_fold, pwlnet_series_parallel_unfold,
     pwlnet_settle_doubt, pwlnet_sifting_init, pwlnet_sifting_start, pwlnet_soften_penalties, pwlnet_suits_working_set,
-    pwlnet_verdict_has_halted,
+    pwlnet_unground, pwlnet_verdict_has_halted,
 )
 from pwlnet._core.state cimport Plan
 from pwlnet._core.structures cimport (
@@ -36,15 +37,34 @@ cdef double NEARLY_FOLDED = 0.1
 
 
 cdef void solve_network(
-    const pwlnet_network* network, pwlnet_monitor* monitor, pwlnet_arena* arena, pwlnet_result* result
+    const pwlnet_network* network, const pwlnet_extension* extension, pwlnet_monitor* monitor, pwlnet_arena* arena,
+    pwlnet_result* result,
 ) noexcept nogil:
     cdef Plan plan
     init_plan(&plan, network, monitor, arena, result)
-    plan.warm_flow = monitor.options.warm_flow
-    plan.warm_potential = monitor.options.warm_potential
-    follow(&plan)
+    if pwlnet_needs_ground(network, extension):
+        follow_grounded(&plan, extension)
+    else:
+        plan.warm_flow = monitor.options.warm_flow
+        plan.warm_potential = monitor.options.warm_potential
+        follow(&plan)
     if result.status == PWLNET_OPTIMAL and not arena.failed:
         result.objective = pwlnet_cost_of(network, result.flow, pwlnet_monitor_threads(monitor, network.arcs))
+
+
+cdef void follow_grounded(Plan* self, const pwlnet_extension* extension) noexcept nogil:
+    cdef pwlnet_grounding grounding
+    pwlnet_ground(&grounding, self.network, extension, self.options, self.arena)
+    if self.arena.failed:
+        return
+    self.network = &grounding.network
+    self.gain = grounding.gain
+    self.warm_flow = grounding.warm_flow
+    self.warm_potential = grounding.warm_potential
+    self.verdict.has_ground = True
+    follow(self)
+    if not self.arena.failed:
+        pwlnet_unground(&grounding, self.result, self.arena)
 
 
 cdef void follow(Plan* self) noexcept nogil:
@@ -54,9 +74,7 @@ cdef void follow(Plan* self) noexcept nogil:
     self.race = &race
     self.result.method = PWLNET_SIMPLEX
     cdef bint has_ended = (
-        pwlnet_screen_total(&self.verdict, self.network)  # supplies that do not add up
-        or try_sifting(self)  # the simplex on a working set: to the end, or for its lead in the race
-        or pwlnet_screen_supplies(&self.verdict, self.network)  # plainly infeasible
+        (not self.gain and try_network(self))
         or try_presolve(self)  # plainly unbounded
         or try_warm_start(self)  # the simplex from the caller's start
         or try_folded(self, WORTH_FOLDING)  # this plan for what series-parallel parts leave, and then the simplex
@@ -96,6 +114,15 @@ cdef inline bint may_change_problem(const Plan* self) noexcept nogil:
     return options.max_iterations < 0 and options.primal_limit == -INFINITY and options.dual_limit == INFINITY
 
 
+cdef bint try_network(Plan* self) noexcept nogil:
+    """The steps before presolve, which hold only without gains."""
+    return (
+        pwlnet_screen_total(&self.verdict, self.network)  # supplies that do not add up
+        or try_sifting(self)  # the simplex on a working set: to the end, or for its lead in the race
+        or pwlnet_screen_supplies(&self.verdict, self.network)  # plainly infeasible
+    )
+
+
 cdef bint try_sifting(Plan* self) noexcept nogil:
     cdef const pwlnet_network* network = self.network
     if not (allows_simplex(self) and pwlnet_suits_working_set(network, self.arena)):
@@ -117,9 +144,9 @@ cdef bint try_sifting(Plan* self) noexcept nogil:
 
 cdef bint try_presolve(Plan* self) noexcept nogil:
     cdef bint merges_parallel_arcs = self.options.method != PWLNET_PAPER
-    pwlnet_presolve_run(&self.presolve, self.network, merges_parallel_arcs, self.monitor, self.arena)
+    pwlnet_presolve_run(&self.presolve, self.network, self.gain, merges_parallel_arcs, self.monitor, self.arena)
     self.presolve.model.constant += self.constant
-    return pwlnet_screen_cycles(&self.verdict)
+    return pwlnet_verdict_has_halted(&self.verdict) if self.gain else pwlnet_screen_cycles(&self.verdict)
 
 
 cdef bint try_warm_start(Plan* self) noexcept nogil:
@@ -159,7 +186,7 @@ cdef bint try_cold_turn(Plan* self, double work_limit) noexcept nogil:
 
 
 cdef bint try_folded(Plan* self, double most_left) noexcept nogil:
-    if most_left <= self.folding_tried or not (allows_simplex(self) and may_change_problem(self)):
+    if self.gain or most_left <= self.folding_tried or not (allows_simplex(self) and may_change_problem(self)):
         return False
     cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
     cdef pwlnet_series_parallel folded
@@ -231,6 +258,7 @@ cdef bint try_softened(Plan* self) noexcept nogil:
     found.status = PWLNET_STALLED
     found.method = PWLNET_IPM
     init_plan(&first, &softened, self.monitor, self.arena, &found)
+    first.gain = self.gain
     first.race = self.race
     first.verdict.may_be_unbounded = self.verdict.may_be_unbounded
     first.constant = self.constant

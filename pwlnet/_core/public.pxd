@@ -54,6 +54,11 @@ cdef extern from "pwlnet.h" nogil:
         const double* lower
         double flow_epsilon, slope_epsilon
 
+    ctypedef struct pwlnet_extension:
+        size_t size
+        const double* gain
+        const double* supply_max
+
     ctypedef struct pwlnet_progress:
         int32_t event, preconditioner
         int64_t iterations, cg_steps, pivots
@@ -87,6 +92,8 @@ cdef extern from "pwlnet.h" nogil:
         const int8_t* cycle_direction
         int32_t cycle_size, history_size
         const pwlnet_progress* history
+        const double* cut_weight
+        const double* direction
 
     ctypedef struct pwlnet_solver:
         pass

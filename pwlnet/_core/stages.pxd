@@ -1,9 +1,26 @@
 """The stages of a solve that csrc/ implements; its headers document them."""
 from libc.stdint cimport int64_t
 
-from pwlnet._core.public cimport pwlnet_network, pwlnet_result
+from pwlnet._core.public cimport pwlnet_extension, pwlnet_network, pwlnet_options, pwlnet_result
 from pwlnet._core.structures cimport pwlnet_arena, pwlnet_job, pwlnet_model, pwlnet_monitor
 
+
+cdef extern from "presolve/grounding.h" nogil:
+    ctypedef struct pwlnet_grounding:
+        pwlnet_network network
+        const double* gain
+        const double* warm_flow
+        const double* warm_potential
+
+    bint pwlnet_needs_ground(const pwlnet_network* network, const pwlnet_extension* extension)
+    bint pwlnet_has_gains(const pwlnet_network* network, const pwlnet_extension* extension)
+    void pwlnet_ground(
+        pwlnet_grounding* grounding, const pwlnet_network* given, const pwlnet_extension* extension,
+        const pwlnet_options* options, pwlnet_arena* arena,
+    )
+
+cdef extern from "verdict/ungrounding.h" nogil:
+    void pwlnet_unground(const pwlnet_grounding* grounding, pwlnet_result* result, pwlnet_arena* arena)
 
 cdef extern from "presolve/presolve.h" nogil:
     ctypedef struct pwlnet_presolve:
@@ -11,8 +28,8 @@ cdef extern from "presolve/presolve.h" nogil:
         pwlnet_model model
 
     void pwlnet_presolve_run(
-        pwlnet_presolve* presolve, const pwlnet_network* network, bint merge, pwlnet_monitor* monitor,
-        pwlnet_arena* arena,
+        pwlnet_presolve* presolve, const pwlnet_network* network, const double* gain, bint merge,
+        pwlnet_monitor* monitor, pwlnet_arena* arena,
     )
 
 cdef extern from "presolve/postsolve.h" nogil:
@@ -49,7 +66,7 @@ cdef extern from "verdict/verdict.h" nogil:
         pwlnet_monitor* monitor
         pwlnet_arena* arena
         pwlnet_result* result
-        bint may_be_unbounded
+        bint has_ground, may_be_unbounded
 
     bint pwlnet_verdict_has_halted(const pwlnet_verdict* verdict)
     bint pwlnet_screen_total(pwlnet_verdict* verdict, const pwlnet_network* network)
@@ -61,7 +78,7 @@ cdef extern from "plan/accuracy.h" nogil:
     bint pwlnet_accept_interior(pwlnet_verdict* verdict, const double* flow, double* potential, double tol)
 
 cdef extern from "plan/exactness.h" nogil:
-    bint pwlnet_accept_exact(pwlnet_verdict* verdict, const double* flow, const double* potential)
+    bint pwlnet_accept_exact(pwlnet_verdict* verdict, const double* flow, double* potential)
 
 cdef extern from "plan/attempt.h" nogil:
     ctypedef struct pwlnet_attempt:

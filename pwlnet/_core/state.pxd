@@ -6,6 +6,7 @@ from pwlnet._core.structures cimport pwlnet_arena, pwlnet_monitor
 
 cdef struct Plan:
     const pwlnet_network* network
+    const double* gain  # [network arcs] or NULL; see presolve/grounding.h
     double constant  # added to the objectives that the monitor reports
     const double* warm_flow  # and ...
     const double* warm_potential  # ... on the network; or NULL

@@ -2,7 +2,7 @@
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from pwlnet._core.public cimport (
-    pwlnet_error, pwlnet_network, pwlnet_options, pwlnet_progress,
+    pwlnet_error, pwlnet_extension, pwlnet_network, pwlnet_options, pwlnet_progress,
 )
 
 
@@ -34,6 +34,7 @@ cdef extern from "model/model.h" nogil:
         int32_t* tail
         int32_t* head
         pwlnet_curve* curve
+        double* gain
         double* supply
         double constant
 
@@ -113,7 +114,9 @@ cdef extern from "model/validate.h" nogil:
         int32_t arc, node
         char* message
 
-    pwlnet_error pwlnet_validate_network(const pwlnet_network* network, pwlnet_fault* fault)
+    pwlnet_error pwlnet_validate_network(
+        const pwlnet_network* network, const pwlnet_extension* extension, pwlnet_fault* fault
+    )
     pwlnet_error pwlnet_validate_options(
         const pwlnet_options* options, const pwlnet_network* network, pwlnet_fault* fault
     )

@@ -7,7 +7,7 @@ from libc.string cimport memcpy, strcpy
 from pwlnet._core cimport driver
 from pwlnet._core.public cimport (
     PWLNET_ERROR_MEMORY, PWLNET_ERROR_NETWORK, PWLNET_ERROR_OPTIONS, PWLNET_OK, PWLNET_OPTIMAL, pwlnet_error,
-    pwlnet_network, pwlnet_options, pwlnet_result, pwlnet_solver,
+    pwlnet_extension, pwlnet_network, pwlnet_options, pwlnet_result, pwlnet_solver,
 )
 from pwlnet._core.structures cimport pwlnet_fault, pwlnet_validate_network
 from pwlnet.capi cimport PWLNET_API_VERSION, pwlnet_api
@@ -48,7 +48,8 @@ cdef void destroy(pwlnet_solver* solver) noexcept nogil:
 
 
 cdef pwlnet_error run(
-    Handle* self, const pwlnet_network* network, const pwlnet_options* given, bint warm
+    Handle* self, const pwlnet_network* network, const pwlnet_extension* extension, const pwlnet_options* given,
+    bint warm,
 ) noexcept nogil:
     if not self:
         return PWLNET_ERROR_MEMORY
@@ -57,7 +58,12 @@ cdef pwlnet_error run(
     if not network:
         strcpy(self.fault.message, "the network is NULL")
         return PWLNET_ERROR_NETWORK
-    if pwlnet_validate_network(network, &self.fault) != PWLNET_OK:
+    cdef pwlnet_extension nothing = pwlnet_extension(sizeof(pwlnet_extension), NULL, NULL)
+    extension = extension if extension else &nothing
+    if extension.size != sizeof(pwlnet_extension):
+        strcpy(self.fault.message, "extension.size is wrong: set it to sizeof(pwlnet_extension)")
+        return PWLNET_ERROR_NETWORK
+    if pwlnet_validate_network(network, extension, &self.fault) != PWLNET_OK:
         return PWLNET_ERROR_NETWORK
 
     cdef pwlnet_options options
@@ -75,7 +81,7 @@ cdef pwlnet_error run(
         options.warm_flow = last.flow
         options.warm_potential = last.potential
 
-    cdef pwlnet_error error = driver.solve(self.solver, network, &options)
+    cdef pwlnet_error error = driver.solve(self.solver, network, extension, &options)
     if error == PWLNET_OK:
         self.result = driver.result_of(self.solver)
         self.nodes = network.nodes
@@ -89,13 +95,27 @@ cdef pwlnet_error run(
 cdef pwlnet_error solve(
     pwlnet_solver* solver, const pwlnet_network* network, const pwlnet_options* options
 ) noexcept nogil:
-    return run(<Handle*>solver, network, options, warm=False)
+    return run(<Handle*>solver, network, NULL, options, warm=False)
 
 
 cdef pwlnet_error resolve(
     pwlnet_solver* solver, const pwlnet_network* network, const pwlnet_options* options
 ) noexcept nogil:
-    return run(<Handle*>solver, network, options, warm=True)
+    return run(<Handle*>solver, network, NULL, options, warm=True)
+
+
+cdef pwlnet_error solve_extended(
+    pwlnet_solver* solver, const pwlnet_network* network, const pwlnet_extension* extension,
+    const pwlnet_options* options,
+) noexcept nogil:
+    return run(<Handle*>solver, network, extension, options, warm=False)
+
+
+cdef pwlnet_error resolve_extended(
+    pwlnet_solver* solver, const pwlnet_network* network, const pwlnet_extension* extension,
+    const pwlnet_options* options,
+) noexcept nogil:
+    return run(<Handle*>solver, network, extension, options, warm=True)
 
 
 cdef const pwlnet_result* result(const pwlnet_solver* solver) noexcept nogil:
@@ -109,6 +129,7 @@ cdef const char* message(const pwlnet_solver* solver) noexcept nogil:
 
 
 cdef pwlnet_api table = pwlnet_api(
-    PWLNET_API_VERSION, fill_options, create, destroy, solve, resolve, result, message
+    PWLNET_API_VERSION, fill_options, create, destroy, solve, resolve, result, message, solve_extended,
+    resolve_extended,
 )
 API = PyCapsule_New(&table, "pwlnet._core.table.API", NULL)
