@@ -1,6 +1,7 @@
 #include "plan/attempt.h"
 
 #include "model/rounding.h"
+#include "verdict/with_gains.h"
 
 /* One delivery almost always ends the matter. Each further one allows the nodes more rounding. */
 enum { MOST_DELIVERIES = 24 };
@@ -55,9 +56,14 @@ static void take_delivery(pwlnet_attempt *attempt)
     attempt->deliveries++;
 }
 
-static pwlnet_step pivot(pwlnet_attempt *attempt)
+static pwlnet_step pivot(pwlnet_attempt *attempt, pwlnet_monitor *monitor)
 {
     pwlnet_simplex *simplex = &attempt->simplex;
+    if (attempt->generalised) {
+        attempt->generalised->monitor = monitor;
+        return pwlnet_generalised_optimise(attempt->generalised);
+    }
+    simplex->monitor = monitor;
     if (attempt->phase == PWLNET_DUAL_PHASE) {
         pwlnet_step outcome = pwlnet_simplex_dual(simplex);
         if (outcome == PWLNET_STEP_STOPPED)
@@ -77,25 +83,57 @@ double pwlnet_attempt_start_work(const pwlnet_attempt *attempt)
     return attempt->phase == PWLNET_UNSTARTED ? START_WORK * ((double)model->nodes + model->arcs) : 0;
 }
 
-/* Returns whether there is a tree. */
-static int start(pwlnet_attempt *attempt, pwlnet_monitor *monitor)
+static void start_pure(pwlnet_attempt *attempt, pwlnet_monitor *monitor)
 {
     pwlnet_simplex *simplex = &attempt->simplex;
     const pwlnet_presolve *presolve = attempt->verdict->presolve;
     pwlnet_simplex_init(simplex, &presolve->model, attempt->working_set, monitor, &attempt->arena);
-    if (attempt->arena.failed || pwlnet_monitor_heartbeat(monitor))
-        return 0;
-    simplex->pivot_limit = attempt->pivot_limit;
+    if (attempt->arena.failed)
+        return;
+    simplex->meter.pivot_limit = attempt->pivot_limit;
     simplex->flow_epsilon = pwlnet_flow_epsilon(presolve->network);
     simplex->slope_epsilon = pwlnet_slope_epsilon(presolve->network);
     if (attempt->flow)
         pwlnet_simplex_start_warm(simplex, attempt->flow, attempt->potential);
     else
         pwlnet_simplex_start_cold(simplex, attempt->potential, attempt->start_limit);
-    simplex->work += (int64_t)pwlnet_attempt_start_work(attempt);
-    attempt->first_tree_work = (double)simplex->work;
+}
+
+static void start_generalised(pwlnet_attempt *attempt, pwlnet_monitor *monitor)
+{
+    pwlnet_generalised *simplex = PWLNET_TAKE(&attempt->arena, pwlnet_generalised, 1);
+    const pwlnet_presolve *presolve = attempt->verdict->presolve;
+    if (simplex)
+        pwlnet_generalised_init(simplex, &presolve->model, monitor, &attempt->arena);
+    if (attempt->arena.failed)
+        return;
+    attempt->generalised = simplex;
+    attempt->meter = &simplex->meter;
+    simplex->meter.pivot_limit = attempt->pivot_limit;
+    simplex->slope_epsilon = pwlnet_slope_epsilon(presolve->network);
+    simplex->has_ray = presolve->ray.size > 0;
+    if (attempt->flow)
+        pwlnet_generalised_start_warm(simplex, attempt->flow, attempt->potential);
+    else
+        pwlnet_generalised_start_cold(simplex);
+}
+
+/* Returns whether there is a tree. */
+static int start(pwlnet_attempt *attempt, pwlnet_monitor *monitor)
+{
+    attempt->meter = &attempt->simplex.meter;
+    if (pwlnet_monitor_heartbeat(monitor))
+        return 0;
+    if (attempt->verdict->presolve->gain)
+        start_generalised(attempt, monitor);
+    else
+        start_pure(attempt, monitor);
+    if (attempt->arena.failed)
+        return 0;
+    attempt->meter->work += (int64_t)pwlnet_attempt_start_work(attempt);
+    attempt->first_tree_work = (double)attempt->meter->work;
     attempt->phase = attempt->flow ? PWLNET_DUAL_PHASE : PWLNET_PRIMAL_PHASE;
-    return !attempt->arena.failed && monitor->halt == PWLNET_RUNNING;
+    return monitor->halt == PWLNET_RUNNING;
 }
 
 /* Flows that were shifted by this much might hide a real shortfall. */
@@ -103,23 +141,21 @@ int pwlnet_attempt_is_certain(const pwlnet_attempt *attempt)
 {
     const pwlnet_simplex *simplex = &attempt->simplex;
     return attempt->outcome == PWLNET_STEP_FINISHED
-           && (attempt->verdict->is_feasible || simplex->largest_shift <= simplex->supply_rounding);
+           && (attempt->generalised || attempt->verdict->is_feasible || simplex->largest_shift <= simplex->supply_rounding);
 }
 
 void pwlnet_attempt_advance(pwlnet_attempt *attempt, double work_limit, pwlnet_monitor *monitor)
 {
-    pwlnet_simplex *simplex = &attempt->simplex;
     int64_t earlier_pivots = monitor->progress.pivots;
     monitor->progress.pivots += attempt->pivots;
     attempt->outcome = PWLNET_STEP_STOPPED;
     if (attempt->phase != PWLNET_UNSTARTED || start(attempt, monitor)) {
-        simplex->monitor = monitor;
-        simplex->work_limit = work_limit;
-        simplex->next_poll = 0;
-        simplex->is_paused = 0;
-        attempt->outcome = pivot(attempt);
+        attempt->meter->work_limit = work_limit;
+        attempt->meter->next_poll = 0;
+        attempt->meter->is_paused = 0;
+        attempt->outcome = pivot(attempt, monitor);
     }
-    attempt->work = (double)simplex->work;
+    attempt->work = (double)attempt->meter->work;
     attempt->pivots = monitor->progress.pivots - earlier_pivots;
     monitor->progress.pivots = earlier_pivots;
 }
@@ -141,6 +177,8 @@ static int decide(pwlnet_attempt *attempt)
 {
     pwlnet_verdict *verdict = attempt->verdict;
     pwlnet_simplex *simplex = &attempt->simplex;
+    if (attempt->generalised)
+        return pwlnet_judge_generalised(verdict, attempt->generalised, attempt->outcome);
     simplex->monitor = verdict->monitor;
     if (attempt->outcome == PWLNET_STEP_STUCK
         || (attempt->outcome != PWLNET_STEP_FINISHED && attempt->deliveries == MOST_DELIVERIES)) {

@@ -3,6 +3,7 @@
 #ifndef PWLNET_ATTEMPT_H
 #define PWLNET_ATTEMPT_H
 
+#include "generalised/generalised.h"
 #include "simplex/simplex.h"
 #include "verdict/verdict.h"
 
@@ -16,7 +17,9 @@ typedef struct {
     int64_t pivots;
 
     pwlnet_arena arena;
-    pwlnet_simplex simplex;
+    pwlnet_simplex simplex;          /* without gains, or else ... */
+    pwlnet_generalised *generalised; /* ... this, once it has started */
+    pwlnet_meter *meter;             /* of the one that has started */
     enum { PWLNET_UNSTARTED, PWLNET_DUAL_PHASE, PWLNET_PRIMAL_PHASE } phase;
     pwlnet_step outcome; /* of the last advance */
     int deliveries;      /* maximum flows that were needed */

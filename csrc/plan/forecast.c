@@ -96,7 +96,7 @@ void pwlnet_forecast_init(pwlnet_forecast *forecast, const pwlnet_attempt *rival
     forecast->first_faults = 0;
     if (rival->phase != PWLNET_UNSTARTED && rival->flow)
         return; /* its own pivots tell */
-    if (!rival->working_set && pwlnet_expects_head_start(model))
+    if (!rival->working_set && !model->gain && pwlnet_expects_head_start(model))
         return;
     forecast->first_faults = guess_faults(&presolve->model);
     if (!rival->working_set && has_dear_pivots(rival, model))
@@ -161,11 +161,24 @@ static double count_faults(const pwlnet_simplex *simplex)
     return faults / SAMPLES + (simplex->working_set ? count_waiting_faults(simplex) : 0);
 }
 
+static double count_generalised_faults(const pwlnet_generalised *simplex)
+{
+    double faults = 0;
+    for (int32_t k = 0; k < SAMPLES && simplex->arcs; k++) {
+        const pwlnet_basic_arc *basic = &simplex->basic[pwlnet_drawn(k, simplex->nodes)];
+        if (pwlnet_gain_saving(&simplex->price[pwlnet_drawn(k, simplex->arcs)], simplex->potential, 1e-11) > 0)
+            faults += simplex->arcs;
+        if (basic->arc == simplex->arcs && basic->flow != 0)
+            faults += simplex->nodes;
+    }
+    return faults / SAMPLES;
+}
+
 static double faults_of(const pwlnet_attempt *attempt)
 {
     if (attempt->phase == PWLNET_UNSTARTED)
         return guess_faults(&attempt->verdict->presolve->model);
-    return count_faults(&attempt->simplex);
+    return attempt->generalised ? count_generalised_faults(attempt->generalised) : count_faults(&attempt->simplex);
 }
 
 pwlnet_attempt *pwlnet_nearer_optimum(pwlnet_attempt *cold, pwlnet_attempt *warm)
@@ -178,7 +191,7 @@ pwlnet_attempt *pwlnet_nearer_optimum(pwlnet_attempt *cold, pwlnet_attempt *warm
 pwlnet_outlook pwlnet_simplex_outlook(const pwlnet_forecast *forecast, const pwlnet_attempt *rival,
                                       const pwlnet_outlook *before)
 {
-    double faults = rival->phase == PWLNET_UNSTARTED ? forecast->first_faults : count_faults(&rival->simplex);
+    double faults = rival->phase == PWLNET_UNSTARTED ? forecast->first_faults : faults_of(rival);
     double pivots = 1 + faults * forecast->intervals / forecast->arcs;
     double work = rival->work - rival->first_tree_work;
     double pivot_work =

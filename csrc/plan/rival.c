@@ -26,7 +26,7 @@ static void run_stint(pwlnet_rival *rival, const pwlnet_forecast *forecast, pwln
 {
     pwlnet_attempt *attempt = rival->attempt;
     const pwlnet_outlook *before = &rival->outlook[rival->stints % PWLNET_MOST_AHEAD];
-    int is_awkward = attempt->phase != PWLNET_UNSTARTED && !attempt->simplex.is_in_primal;
+    int is_awkward = attempt->phase != PWLNET_UNSTARTED && !attempt->meter->is_in_primal;
     pwlnet_attempt_advance(attempt, before->sure_work + rival->stint_work * (is_awkward ? AWKWARD_STINT : 1), monitor);
     rival->stints++;
     rival->outlook[rival->stints % PWLNET_MOST_AHEAD] =

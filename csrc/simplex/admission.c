@@ -28,6 +28,6 @@ int pwlnet_simplex_admit_savings(pwlnet_simplex *simplex)
     pwlnet_working_set_admit_savings(simplex->working_set, &by_label, threads);
     pwlnet_simplex_follow_model(simplex);
     simplex->cursor = simplex->arcs > before ? before : 0;
-    simplex->work += simplex->working_set->network->arcs;
+    simplex->meter.work += simplex->working_set->network->arcs;
     return simplex->arcs > before;
 }

@@ -106,7 +106,7 @@ static int run_round(const auction *job, double least_bid, double work_limit)
     pwlnet_simplex *simplex = job->simplex;
     int32_t front = 0;
     int32_t back = 0;
-    work_limit = fmin(work_limit, (double)simplex->work + (double)MOST_PASSES * BID_WORK * simplex->arcs);
+    work_limit = fmin(work_limit, (double)simplex->meter.work + (double)MOST_PASSES * BID_WORK * simplex->arcs);
     for (int32_t v = 0; v < simplex->nodes; v++)
         job->lot[v].holder = -1;
     for (int32_t giver = 0; giver < job->givers; giver++)
@@ -130,8 +130,8 @@ static int run_round(const auction *job, double least_bid, double work_limit)
             back = back + 1 < job->givers ? back + 1 : 0;
         }
         *taken = (lot){taken->potential - gap - least_bid, giver, best->arc};
-        simplex->work += BID_WORK * (int64_t)(job->first[giver + 1] - job->first[giver]);
-        if (simplex->work >= simplex->next_poll && (pwlnet_simplex_poll(simplex) || simplex->work > work_limit))
+        simplex->meter.work += BID_WORK * (int64_t)(job->first[giver + 1] - job->first[giver]);
+        if (simplex->meter.work >= simplex->meter.next_poll && (pwlnet_simplex_poll(simplex) || simplex->meter.work > work_limit))
             return 0;
     }
     return 1;

@@ -24,8 +24,8 @@ void pwlnet_simplex_init(pwlnet_simplex *simplex, const pwlnet_model *model, pwl
     simplex->nodes = model->nodes;
     simplex->arcs = model->arcs;
     simplex->effort = 1;
-    simplex->pivot_limit = -1;
-    simplex->work_limit = INFINITY;
+    simplex->meter.pivot_limit = -1;
+    simplex->meter.work_limit = INFINITY;
     pwlnet_tree_init(&simplex->tree, arena, all);
     simplex->label = PWLNET_TAKE(arena, int32_t, all);
     simplex->place = PWLNET_TAKE(arena, int32_t, all);
@@ -101,7 +101,7 @@ void pwlnet_simplex_set_costs(pwlnet_simplex *simplex, double penalty)
 void pwlnet_simplex_derive_potentials(pwlnet_simplex *simplex, int32_t top)
 {
     const pwlnet_tree *tree = &simplex->tree;
-    simplex->work += tree->size[top];
+    simplex->meter.work += tree->size[top];
     for (int32_t left = tree->size[top], v = top; left > 0; left--, v = tree->thread[v]) {
         int32_t parent = tree->parent[v];
         pwlnet_compensated sum = {0, 0};
@@ -146,7 +146,7 @@ static inline void shift_run(pwlnet_simplex *simplex, int32_t front, int32_t bac
     const int32_t *thread = simplex->tree.thread;
     const int32_t *reverse_thread = simplex->tree.reverse_thread;
     double *potential = simplex->potential;
-    simplex->work += count;
+    simplex->meter.work += count;
     simplex->scattered += count;
     for (; count > 1; count -= 2, front = thread[front], back = reverse_thread[back]) {
         potential[front] += change;
@@ -169,7 +169,7 @@ static void shift_ring(pwlnet_simplex *simplex, int32_t top, int32_t inner, doub
 {
     const pwlnet_tree *tree = &simplex->tree;
     int32_t after = tree->size[top] - tree->size[inner];
-    simplex->work += after;
+    simplex->meter.work += after;
     simplex->scattered += after;
     for (int32_t v = top; v != inner; v = tree->thread[v], after--)
         simplex->potential[v] += change;
@@ -233,21 +233,11 @@ void pwlnet_simplex_renumber(pwlnet_simplex *simplex)
 
 int pwlnet_simplex_poll(pwlnet_simplex *simplex)
 {
-    if (simplex->work < simplex->next_poll)
-        return 0;
-    simplex->next_poll = (int64_t)fmin((double)(simplex->work + PWLNET_WORK_PER_POLL), simplex->work_limit + 1);
-    simplex->is_paused |= simplex->work >= simplex->work_limit;
-    return pwlnet_monitor_poll(simplex->monitor) || simplex->is_paused;
+    return pwlnet_meter_poll(&simplex->meter, simplex->monitor);
 }
 
 int pwlnet_simplex_count_pivot(pwlnet_simplex *simplex)
 {
-    pwlnet_monitor *monitor = simplex->monitor;
-    if (monitor->progress.pivots == simplex->pivot_limit) {
-        monitor->halt = PWLNET_ITERATION_LIMIT;
-        return 1;
-    }
-    monitor->progress.pivots++;
     simplex->is_fresh = 0;
-    return 0;
+    return pwlnet_meter_count_pivot(&simplex->meter, simplex->monitor);
 }

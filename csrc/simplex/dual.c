@@ -71,13 +71,13 @@ static pwlnet_step pivot_all(pwlnet_simplex *simplex, dual_state *state)
             note(simplex, state, v);
     if (!simplex->most_violations)
         simplex->most_violations = MOST_GROWTH * (double)state->heap.size + FEW_VIOLATIONS;
-    while (state->heap.size && state->heap.size < simplex->most_violations && simplex->work < work_limit) {
+    while (state->heap.size && state->heap.size < simplex->most_violations && simplex->meter.work < work_limit) {
         int32_t v = pwlnet_heap_pop(&state->heap).item;
         state->queued[v] = 0;
         if (!(violation(&simplex->tree_arc[v]) > NEGLIGIBLE * simplex->far))
             continue;
         int has_pivoted = dual_pivot(simplex, state, v);
-        simplex->work += PIVOT_WORK;
+        simplex->meter.work += PIVOT_WORK;
         if (!has_pivoted && violation(&simplex->tree_arc[v]) > simplex->most_rounding)
             return PWLNET_STEP_UNDELIVERED;
         if ((has_pivoted && pwlnet_simplex_count_pivot(simplex)) || pwlnet_simplex_poll(simplex))

@@ -57,7 +57,7 @@ static int try_tie(pwlnet_simplex *simplex, search *best, int32_t way_out)
         best->new_violation = new_violation;
     }
     best->good_enough += PATIENCE * best->amount;
-    return best->new_violation <= best->good_enough || simplex->work > best->last_work;
+    return best->new_violation <= best->good_enough || simplex->meter.work > best->last_work;
 }
 
 /* Returns whether the search is over. */
@@ -108,7 +108,7 @@ static void build_list(pwlnet_dual_ratio *ratio)
     ratio->cursor = 0;
     ratio->bar = bar;
     ratio->drift = 0;
-    simplex->work += simplex->arcs;
+    simplex->meter.work += simplex->arcs;
 }
 
 /* Crossing arcs are picked out a run at a time, since no branch could predict them. */
@@ -122,7 +122,7 @@ static void scan_list(pwlnet_dual_ratio *ratio, search *best)
         uint64_t crossing = 0;
         count = ratio->listed - ratio->cursor < 64 ? ratio->listed - ratio->cursor : 64;
         ratio->cursor = (ratio->cursor + count) % ratio->listed;
-        simplex->work += count;
+        simplex->meter.work += count;
         for (int32_t k = count - 1; k >= 0; k--)
             crossing = 2 * crossing + ((stamp[run[k].tail] == now) != (stamp[run[k].head] == now));
         for (; crossing; crossing &= crossing - 1) {
@@ -142,7 +142,7 @@ static void scan_cut(pwlnet_dual_ratio *ratio, int32_t v, int32_t count, search 
         int32_t label = simplex->label[v];
         if (label == simplex->nodes)
             continue;
-        simplex->work += SCAN_WORK * (int64_t)(adjacency->first[label + 1] - adjacency->first[label]);
+        simplex->meter.work += SCAN_WORK * (int64_t)(adjacency->first[label + 1] - adjacency->first[label]);
         for (int32_t at = adjacency->first[label]; at < adjacency->first[label + 1]; at++) {
             pwlnet_neighbour next = adjacency->neighbour[at];
             if (ratio->stamp[simplex->place[next.node]] != ratio->now
@@ -164,7 +164,7 @@ static void stamp_side(pwlnet_dual_ratio *ratio, int32_t front, int32_t back, in
     }
     uint8_t *stamp = ratio->stamp;
     uint8_t now = ratio->now;
-    ratio->simplex->work += count;
+    ratio->simplex->meter.work += count;
     ratio->simplex->scattered += count;
     for (; count > 0; count -= 2, front = thread[front], back = reverse_thread[back]) {
         stamp[front] = now;
@@ -184,7 +184,7 @@ int pwlnet_dual_ratio_test(pwlnet_dual_ratio *ratio, int32_t top, int way, doubl
     int wide = count >= WIDE_CUT && count >= ratio->listed / LISTED_PER_NODE;
     if (wide && (ratio->listed < 0 || ratio->drift > ratio->bar))
         build_list(ratio);
-    best.last_work = simplex->work + TRIALS_PER_NODE * (int64_t)count + LEAST_TRIALS;
+    best.last_work = simplex->meter.work + TRIALS_PER_NODE * (int64_t)count + LEAST_TRIALS;
     if (wide)
         scan_list(ratio, &best);
     if (!wide || best.reduced_cost > ratio->bar)

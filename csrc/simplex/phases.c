@@ -1,43 +1,17 @@
 /* From a starting tree to an optimum. */
 #include <math.h>
 
+#include "simplex/penalty.h"
 #include "simplex/simplex.h"
 
 /* Each round starts from flows derived afresh, and a second is needed only after heavy rounding. */
-enum { MOST_ROUNDS = 50, MOST_DROPS = 10, SAMPLES = 31 };
-/* The penalty ignores slopes this many times the typical one. */
-static const double OUTLIER = 1e6;
+enum { MOST_ROUNDS = 50, MOST_DROPS = 10 };
 /* Potentials this many times the dearest slope in use come from arcs that are only there to forbid. */
 static const double OUTSIZED = 1e6;
 
-static double steepest(const pwlnet_curve *curve)
-{
-    return fmax(fabs(curve->slopes[0]), fabs(curve->slopes[curve->count - 1]));
-}
-
-/* A cost for undelivered supply that should beat any path. Only speed depends on its being enough. */
-static double choose_penalty(const pwlnet_model *model)
-{
-    double sample[SAMPLES];
-    double largest = 0;
-    int size = 0;
-    for (int32_t arc = 0, due = 0; arc < model->arcs; arc++) {
-        double slope = steepest(&model->curve[arc]);
-        largest = slope > largest ? slope : largest;
-        if (arc >= due && slope > 0 && size < SAMPLES) {
-            int at = size++;
-            for (; at > 0 && sample[at - 1] > slope; at--)
-                sample[at] = sample[at - 1];
-            sample[at] = slope;
-            due = arc + model->arcs / SAMPLES;
-        }
-    }
-    return size ? model->nodes * fmin(largest, OUTLIER * sample[size / 2]) : 1;
-}
-
 static int is_halted(const pwlnet_simplex *simplex)
 {
-    return simplex->is_paused || simplex->monitor->halt != PWLNET_RUNNING;
+    return pwlnet_meter_has_stopped(&simplex->meter, simplex->monitor);
 }
 
 /* Pivots with a penalty on the artificial arcs. Returns PWLNET_STEP_MADE if that empties them. */
@@ -46,7 +20,7 @@ static pwlnet_step remove_artificial_flow(pwlnet_simplex *simplex, double artifi
     if (artificial_flow <= simplex->most_rounding) /* a penalty would upset every potential for nothing */
         return PWLNET_STEP_UNDELIVERED;
     do {
-        pwlnet_simplex_set_costs(simplex, choose_penalty(simplex->model));
+        pwlnet_simplex_set_costs(simplex, pwlnet_choose_penalty(simplex->model));
         pwlnet_simplex_primal(simplex);
         if (is_halted(simplex))
             return PWLNET_STEP_STOPPED;
@@ -136,7 +110,7 @@ static pwlnet_step optimise_model(pwlnet_simplex *simplex)
 
 pwlnet_step pwlnet_simplex_optimise(pwlnet_simplex *simplex)
 {
-    if (simplex->is_in_primal) /* which spares a short turn the passes that set up a phase */
+    if (simplex->meter.is_in_primal) /* which spares a short turn the passes that set up a phase */
         pwlnet_simplex_primal(simplex);
     pwlnet_step outcome = optimise_model(simplex);
     while (outcome == PWLNET_STEP_FINISHED && pwlnet_simplex_admit_savings(simplex))

@@ -44,7 +44,7 @@ static inline void climb_to_join(pwlnet_simplex *simplex, int32_t from, int32_t 
     cycle->join = up;
     cycle->from = from;
     cycle->to = to;
-    simplex->work += 4 * (last - first + 8);
+    simplex->meter.work += 4 * (last - first + 8);
 }
 
 static inline void measure_cycle(pwlnet_simplex *simplex, pwlnet_tree_arc entering)

@@ -84,7 +84,7 @@ static void refill(pwlnet_simplex *simplex, candidates *list, double *savings, i
         arc = arc + count < arcs ? arc + count : 0;
     }
     simplex->cursor = arc;
-    simplex->work += PRICE_WORK * (seen + list->size);
+    simplex->meter.work += PRICE_WORK * (seen + list->size);
     list->size = size;
 }
 
@@ -117,7 +117,7 @@ static int32_t find_entering_arc(pwlnet_simplex *simplex, candidates *list, int3
 pwlnet_step pwlnet_simplex_primal(pwlnet_simplex *simplex)
 {
     candidates list;
-    simplex->is_in_primal = 0;
+    simplex->meter.is_in_primal = 0;
     double block_share = pwlnet_clip(CACHED_ARCS / (simplex->arcs + 1), LEAST_BLOCK_SHARE, 1);
     double largest_block = LARGEST_BLOCK * sqrt(simplex->arcs) + 1;
     list.size = 0;
@@ -129,10 +129,10 @@ pwlnet_step pwlnet_simplex_primal(pwlnet_simplex *simplex)
             return PWLNET_STEP_FINISHED;
         pwlnet_price *price = &simplex->price[arc];
         int direction = simplex->potential[price->head] - simplex->potential[price->tail] > price->right ? 1 : -1;
-        int64_t before = simplex->work;
+        int64_t before = simplex->meter.work;
         pwlnet_step outcome = pwlnet_simplex_pivot(simplex, arc, direction);
-        simplex->effort += ((double)(simplex->work - before) - simplex->effort) / EFFORT_MEMORY;
-        simplex->work += PWLNET_PIVOT_WORK + UPDATE_WORK * (simplex->cycle.last - simplex->cycle.first);
+        simplex->effort += ((double)(simplex->meter.work - before) - simplex->effort) / EFFORT_MEMORY;
+        simplex->meter.work += PWLNET_PIVOT_WORK + UPDATE_WORK * (simplex->cycle.last - simplex->cycle.first);
         if (outcome == PWLNET_STEP_NO_SAVING) {
             price->left = -INFINITY;
             price->right = INFINITY;
@@ -141,7 +141,7 @@ pwlnet_step pwlnet_simplex_primal(pwlnet_simplex *simplex)
             return outcome;
         }
         if (outcome == PWLNET_STEP_STOPPED || pwlnet_simplex_poll(simplex)) {
-            simplex->is_in_primal = 1;
+            simplex->meter.is_in_primal = 1;
             return PWLNET_STEP_STOPPED;
         }
         if (pwlnet_simplex_is_scattered(simplex)) {

@@ -137,7 +137,7 @@ static void find_path(delivery *job, int32_t source)
         scan(job, way, side[way].queue[side[way].scanned++]);
         refill(job, way);
     }
-    job->simplex->work += SCAN_WORK * (side[OUT].work + side[IN].work);
+    job->simplex->meter.work += SCAN_WORK * (side[OUT].work + side[IN].work);
 }
 
 /* Makes the path's reduced costs 0, and no other negative. */
@@ -222,13 +222,13 @@ static int deliver_from(delivery *job, int32_t source)
 static void deliver_all(delivery *job, double work_limit)
 {
     pwlnet_simplex *simplex = job->simplex;
-    double before = (double)simplex->work;
+    double before = (double)simplex->meter.work;
     double sinks = job->sink_count;
     double paths = 0;
     for (int32_t k = 0; k < simplex->nodes; k++) {
         for (int32_t v = pwlnet_scrambled(k, simplex->nodes); job->excess[v] > 0; paths++) {
             double allowed = paths < sinks / 4 ? EARLY_WORK * (paths + GRACE) / sinks : WORK_LIMIT;
-            if (simplex->work - before > fmin(allowed * simplex->arcs, work_limit)
+            if (simplex->meter.work - before > fmin(allowed * simplex->arcs, work_limit)
                 || pwlnet_simplex_count_pivot(simplex) || pwlnet_simplex_poll(simplex) || !deliver_from(job, v)) {
                 return;
             }

@@ -10,17 +10,7 @@
 #include "model/model.h"
 #include "model/rounding.h"
 #include "presolve/working_set.h"
-
-/* How a step below ends. */
-typedef enum {
-    PWLNET_STEP_MADE,        /* one pivot, or none; the caller goes on */
-    PWLNET_STEP_FINISHED,    /* nothing is left for it to do */
-    PWLNET_STEP_NO_SAVING,   /* an entering arc's saving was only rounding */
-    PWLNET_STEP_UNDELIVERED, /* artificial arcs carry flow that it cannot remove */
-    PWLNET_STEP_RAY,         /* nothing blocks a negative cycle, which is now in `ray` */
-    PWLNET_STEP_STOPPED,     /* by the monitor or the arena; or by `is_paused`, and then the same call goes on later */
-    PWLNET_STEP_STUCK        /* a guard against going round for ever */
-} pwlnet_step;
+#include "simplex/meter.h"
 
 /* What becomes of a tree arc whose flow would break a bound. */
 typedef enum {
@@ -35,9 +25,6 @@ enum { PWLNET_UP, PWLNET_DOWN }; /* towards the root, and away from it */
 /* The residual capacity given to a tree arc that is full on the way up: it keeps the tree strongly feasible, and no
  * real flow notices. */
 #define PWLNET_PERTURBATION 1e-290
-
-/* Work is counted in the time that it takes to shift one potential. A pivot counts this much besides. */
-enum { PWLNET_PIVOT_WORK = 400 };
 
 /* All that pricing reads of an arc. */
 typedef struct {
@@ -115,11 +102,7 @@ typedef struct {
     int32_t cursor;                     /* where pricing goes on */
     double effort;                      /* the work of a recent pivot, without its pricing */
     double most_violations;             /* at which the dual simplex gives up; 0 before it starts */
-    int is_in_primal;                   /* it paused there */
-    int64_t pivot_limit;                /* negative for none */
-    double work_limit;                  /* pause beyond this */
-    int is_paused;                      /* the caller clears it */
-    int64_t work, next_poll;            /* see PWLNET_PIVOT_WORK */
+    pwlnet_meter meter;
     int64_t scattered;                  /* nodes visited since they were last renumbered */
 
     /* A node may be out of balance by `rounding` times the sizes of its flows and its supply_mass. */

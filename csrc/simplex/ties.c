@@ -75,7 +75,7 @@ void pwlnet_fill_ties(pwlnet_simplex *simplex, double *flow, const double *poten
                                     curve->ends[ties[j].interval]);
         }
     }
-    simplex->work += TIE_WORK * ((int64_t)tied.nodes + tied.arcs);
+    simplex->meter.work += TIE_WORK * ((int64_t)tied.nodes + tied.arcs);
     pwlnet_arena_release(scratch, &own);
 }
 

@@ -31,7 +31,9 @@ static void restate_cut(const pwlnet_network *network, pwlnet_result *result, pw
         weight[v] = -has_ground * result->cut_side;
     for (int32_t k = 0; k < result->cut_size; k++)
         weight[result->cut[k]] += result->cut_side;
-    pwlnet_report_weights(network, NULL, weight, result, arena);
+    pwlnet_weights weights = {network, NULL, weight, NULL};
+    if (!pwlnet_report_weights(&weights, result, arena))
+        result->status = PWLNET_STALLED;
     result->cut_weight = NULL;
 }
 

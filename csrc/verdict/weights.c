@@ -4,6 +4,7 @@
 
 #include "base/compensated.h"
 #include "graph/union_find.h"
+#include "model/rounding.h"
 
 static const double WEIGHT_TIE = 1e-12; /* of the weights at an arc's ends */
 /* Parts that fall short by this much of their numbers are equally sure, and the smallest of them is the clearest. */
@@ -11,28 +12,28 @@ static const double SURE = 1e-6;
 
 typedef struct {
     pwlnet_compensated shortfall;
-    double mass; /* the sum of its terms' sizes */
+    double mass;     /* the sum of its terms' sizes */
+    double rounding; /* that the data and the weights may have put into it */
 } part;
 
-double pwlnet_weight_drop(double at_tail, double at_head)
+static double weight_drop(double at_tail, double at_head)
 {
     double drop = at_tail - at_head;
     return fabs(drop) > WEIGHT_TIE * (fabs(at_tail) + fabs(at_head)) ? drop : 0;
 }
 
-static void add_term(part *sum, double term)
+static void add_term(part *sum, double weight, double value, double epsilon)
 {
-    if (isinf(term))
-        sum->mass = INFINITY;
-    else
-        pwlnet_compensated_add(&sum->shortfall, term);
-    sum->mass += fabs(term);
+    if (weight == 0)
+        return;
+    pwlnet_compensated_add(&sum->shortfall, weight * value);
+    sum->mass += fabs(weight * value);
+    sum->rounding += PWLNET_ROUNDINGS * fabs(weight) * (epsilon * pwlnet_inexact_size(value, epsilon) + DBL_EPSILON * fabs(value));
 }
 
 static void add_drop(part *sum, const pwlnet_network *network, int32_t j, double drop)
 {
-    if (drop != 0)
-        add_term(sum, -drop * (drop > 0 ? pwlnet_upper_bound(network, j) : network->lower[j]));
+    add_term(sum, -drop, drop > 0 ? pwlnet_upper_bound(network, j) : network->lower[j], pwlnet_flow_epsilon(network));
 }
 
 static int have_one_sign(double a, double b)
@@ -41,23 +42,28 @@ static int have_one_sign(double a, double b)
 }
 
 /* The shortfall is the sum of the parts': an arc between two of them has its ends pulling the same way. */
-static void sum_parts(const pwlnet_network *network, const double *gain, const double *weight, int32_t *link,
-                      part *parts)
+static void sum_parts(const pwlnet_weights *weights, int32_t *link, part *parts)
 {
+    const pwlnet_network *network = weights->network;
+    const double *weight = weights->weight;
+    double epsilon = pwlnet_flow_epsilon(network);
     for (int32_t v = 0; v < network->nodes; v++)
         link[v] = -1;
     for (int32_t j = 0; j < network->arcs; j++)
         if (have_one_sign(weight[network->tail[j]], weight[network->head[j]]))
             pwlnet_unite(link, network->tail[j], network->head[j]);
     for (int32_t v = 0; v < network->nodes; v++)
-        add_term(&parts[pwlnet_find(link, v)], weight[v] * network->supply[v]);
+        add_term(&parts[pwlnet_find(link, v)], weight[v], network->supply[v], epsilon);
     for (int32_t j = 0; j < network->arcs; j++) {
         part *of_tail = &parts[pwlnet_find(link, network->tail[j])];
         part *of_head = &parts[pwlnet_find(link, network->head[j])];
+        double gain = weights->gain ? weights->gain[j] : 1;
         double at_tail = weight[network->tail[j]];
-        double at_head = weight[network->head[j]] * (gain ? gain[j] : 1);
+        double at_head = weight[network->head[j]] * gain;
+        if (gain != 1)
+            of_head->rounding += PWLNET_ROUNDINGS * epsilon * fabs(at_head * weights->flow[j]);
         if (of_tail == of_head) {
-            add_drop(of_tail, network, j, pwlnet_weight_drop(at_tail, at_head));
+            add_drop(of_tail, network, j, weight_drop(at_tail, at_head));
         } else {
             add_drop(of_tail, network, j, at_tail);
             add_drop(of_head, network, j, -at_head);
@@ -65,16 +71,17 @@ static void sum_parts(const pwlnet_network *network, const double *gain, const d
     }
 }
 
-static int32_t choose_part(int32_t nodes, const double *weight, const int32_t *link, const part *parts)
+/* Returns its leader, or -1. */
+static int32_t choose_part(const pwlnet_weights *weights, const int32_t *link, const part *parts)
 {
     int32_t chosen = -1;
-    double best = -INFINITY;
-    for (int32_t v = 0; v < nodes; v++) {
-        if (link[v] >= 0 || weight[v] == 0)
+    double best = 0;
+    for (int32_t v = 0; v < weights->network->nodes; v++) {
+        double shortfall = pwlnet_compensated_value(parts[v].shortfall);
+        if (link[v] >= 0 || !(shortfall > (weights->gain ? parts[v].rounding : 0)))
             continue;
-        double sureness =
-            parts[v].mass > 0 ? fmin(pwlnet_compensated_value(parts[v].shortfall) / parts[v].mass, SURE) : 0;
-        if (sureness > best || (sureness == best && link[v] > link[chosen])) {
+        double sureness = fmin(shortfall / parts[v].mass, SURE);
+        if (chosen < 0 || sureness > best || (sureness == best && link[v] > link[chosen])) {
             best = sureness;
             chosen = v;
         }
@@ -107,20 +114,22 @@ static void list_part(int32_t nodes, const double *weight, int32_t *link, int32_
     result->cut_side = weight[leader] > 0 ? 1 : -1;
 }
 
-void pwlnet_report_weights(const pwlnet_network *network, const double *gain, const double *weight,
-                           pwlnet_result *result, pwlnet_arena *arena)
+int pwlnet_report_weights(const pwlnet_weights *weights, pwlnet_result *result, pwlnet_arena *arena)
 {
+    int32_t nodes = weights->network->nodes;
     pwlnet_arena scratch = pwlnet_arena_like(arena);
-    int32_t *link = PWLNET_TAKE(&scratch, int32_t, network->nodes);
-    part *parts = PWLNET_ZEROS(&scratch, part, network->nodes);
+    int32_t *link = PWLNET_TAKE(&scratch, int32_t, nodes);
+    part *parts = PWLNET_ZEROS(&scratch, part, nodes);
+    int32_t leader = -1;
     if (!scratch.failed) {
-        sum_parts(network, gain, weight, link, parts);
-        int32_t leader = choose_part(network->nodes, weight, link, parts);
-        result->status = leader < 0 ? PWLNET_STALLED : PWLNET_INFEASIBLE;
-        if (leader >= 0) {
-            result->shortfall = pwlnet_compensated_value(parts[leader].shortfall);
-            list_part(network->nodes, weight, link, leader, result, arena);
-        }
+        sum_parts(weights, link, parts);
+        leader = choose_part(weights, link, parts);
+    }
+    if (leader >= 0) {
+        result->status = PWLNET_INFEASIBLE;
+        result->shortfall = pwlnet_compensated_value(parts[leader].shortfall);
+        list_part(nodes, weights->weight, link, leader, result, arena);
     }
     pwlnet_arena_release(arena, &scratch);
+    return leader >= 0;
 }

@@ -5,13 +5,16 @@
 #include "base/arena.h"
 #include "model/model.h"
 
-/* Takes weights of either sign under which the supplies exceed what the arcs can carry away; the ground's is 0, and
- * `gain` may be NULL. Reports the connected part, of one sign, that is the surest proof by itself. The caller checks
- * arena->failed. */
-void pwlnet_report_weights(const pwlnet_network *network, const double *gain, const double *weight,
-                           pwlnet_result *result, pwlnet_arena *arena);
+/* Weights of either sign, under which the supplies exceed what the arcs can carry away. */
+typedef struct {
+    const pwlnet_network *network;
+    const double *gain;   /* [arcs] NULL for a cut, which is known to be short by more than rounding */
+    const double *weight; /* [nodes] 0 at the ground */
+    const double *flow;   /* [arcs] with gains, one that delivers what it can */
+} pwlnet_weights;
 
-/* What a unit on an arc takes from weighted nodes; 0 if that is lost in the rounding of the weights. */
-double pwlnet_weight_drop(double at_tail, double at_head);
+/* Reports the connected part, of one sign, that is the surest proof by itself. Returns 0 if rounding can explain them
+ * all. The caller checks arena->failed. */
+int pwlnet_report_weights(const pwlnet_weights *weights, pwlnet_result *result, pwlnet_arena *arena);
 
 #endif
