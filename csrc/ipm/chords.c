@@ -30,7 +30,7 @@ static double load_of(const pwlnet_chords *chords)
     for (int32_t arc = 0; arc < model->arcs && supplied < model->nodes; arc++) {
         double low, high;
         pwlnet_curve_flows_at(&model->curve[arc], 0, &low, &high);
-        double drawn = fabs(pwlnet_clip(0, low, high)) / chords->units.flow;
+        double drawn = fabs(pwlnet_clip(0, low, high)) / (chords->units.flow * pwlnet_arc_scale(&chords->units, arc));
         supplied += drawn > chords->units.reach ? drawn : 0;
         least = drawn > 0 ? LEAST_EARNING_LOAD : least;
     }
@@ -82,10 +82,8 @@ static double nearest_zero(double low, double high, double margin)
 }
 
 /* Writes the curve and its guards, from knot[-1] to knot[count]. */
-static void lay_out(pwlnet_knot *knot, const pwlnet_curve *curve, const pwlnet_units *units)
+static void lay_out(pwlnet_knot *knot, const pwlnet_curve *curve, double per_flow, double per_slope)
 {
-    double per_flow = 1 / units->flow;
-    double per_slope = 1 / units->slope;
     double most = PWLNET_BEYOND / 2;
     knot[-1] = (pwlnet_knot){-PWLNET_BEYOND, pwlnet_clip(curve->lower * per_flow, -PWLNET_BEYOND, PWLNET_BEYOND)};
     for (int32_t k = 0; k < curve->count; k++) {
@@ -134,6 +132,8 @@ static void start_part(void *context, int part)
     pwlnet_chords *chords = context;
     const pwlnet_curve *curves = chords->model->curve;
     pwlnet_knot *knot = chords->knots + chords->first_knot[part] + 1;
+    double per_flow = 1 / chords->units.flow;
+    double per_slope = 1 / chords->units.slope;
     double cost = 0;
     double load = chords->mu / FIRST_MU;
     int32_t first = pwlnet_chords_first_arc(chords, part);
@@ -146,10 +146,11 @@ static void start_part(void *context, int part)
             PREFETCH(soon->slopes);
             PREFETCH(soon->ends);
         }
-        lay_out(knot, curve, &chords->units);
+        double scale = pwlnet_arc_scale(&chords->units, chords->origin[j]);
+        lay_out(knot, curve, per_flow / scale, per_slope * scale);
         pwlnet_arc_point point = first_point(knot, knot + curve->count - 1, load);
         start_arc(chords, j, point);
-        cost += pwlnet_curve_cost(curve, point.flow * chords->units.flow);
+        cost += pwlnet_curve_cost(curve, point.flow * chords->units.flow * scale);
         knot += curve->count + 2;
     }
     chords->part_totals[part].cost = cost / chords->units.flow / chords->units.slope;
@@ -177,6 +178,7 @@ void pwlnet_chords_init(pwlnet_chords *chords, const pwlnet_model *model, int th
     if (arena->failed || pwlnet_monitor_poll(monitor))
         return;
     order_arcs(chords, arena);
+    chords->gain = pwlnet_units_gains(&chords->units, model, chords->origin, arena);
     if (arena->failed)
         return;
     chords->mu = FIRST_MU * load_of(chords);
@@ -199,4 +201,5 @@ void pwlnet_chords_export(const pwlnet_chords *chords, double *flow, double *pot
         flow[chords->origin[j]] = fabs(chords->flow[j]) > NOISE ? chords->flow[j] * chords->units.flow : 0;
     for (int32_t v = 0; v < chords->model->nodes; v++)
         potential[v] = chords->potential[v] * chords->units.slope;
+    pwlnet_units_restore(&chords->units, chords->model, flow, potential);
 }

@@ -70,6 +70,7 @@ typedef struct {
 
     /* [arcs] Arcs are ordered so that sweeps find their nodes in the cache; origin is the arc of the model. */
     int32_t *origin, *tail, *head;
+    double *gain;                           /* or NULL */
     pwlnet_knot *knots;                     /* [intervals + 2 arcs] */
     int64_t first_knot[PWLNET_CHORD_PARTS]; /* of each part of the arcs */
     /* Idle arcs pad the next six to whole blocks. */
@@ -155,8 +156,13 @@ KERNEL void pwlnet_chords_tensions(const pwlnet_chords *chords, const double *po
 {
     const int32_t *tail = chords->tail + first;
     const int32_t *head = chords->head + first;
-    for (int k = 0; k < count; k++)
-        tension[k] = potential[head[k]] - potential[tail[k]];
+    if (chords->gain) {
+        for (int k = 0; k < count; k++)
+            tension[k] = chords->gain[first + k] * potential[head[k]] - potential[tail[k]];
+    } else {
+        for (int k = 0; k < count; k++)
+            tension[k] = potential[head[k]] - potential[tail[k]];
+    }
     for (int k = count; k % PWLNET_LANES; k++)
         tension[k] = 0;
 }

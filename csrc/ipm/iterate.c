@@ -83,8 +83,9 @@ static void fill_lane(pwlnet_iterate *point, const pwlnet_block *block, int lane
     }
     int32_t arc = block->first_arc + lane;
     const pwlnet_curve *curve = &point->model->curve[point->origin[arc]];
-    double per_flow = 1 / point->units.flow;
-    double per_slope = 1 / point->units.slope;
+    double scale = pwlnet_arc_scale(&point->units, point->origin[arc]);
+    double per_flow = 1 / (point->units.flow * scale);
+    double per_slope = scale / point->units.slope;
     double nearest_zero = pwlnet_clip(0, curve->lower, curve->ends[curve->count - 1]);
     double flow = nearest_zero * per_flow;
     double cost = pwlnet_curve_cost(curve, nearest_zero) * per_flow * per_slope;
@@ -128,6 +129,7 @@ void pwlnet_iterate_init(pwlnet_iterate *point, const pwlnet_model *model, int t
     int64_t rows = arena->failed ? 0 : form_blocks(point, arena, &scratch);
     arena->failed |= scratch.failed;
     pwlnet_arena_free(&scratch);
+    point->gain = pwlnet_units_gains(&point->units, model, point->origin, arena);
     pwlnet_row *row = PWLNET_TAKE(arena, pwlnet_row, rows);
     if (arena->failed)
         return;
@@ -151,4 +153,5 @@ void pwlnet_iterate_export(const pwlnet_iterate *point, double *flow, double *po
         flow[point->origin[arc]] = point->flow[arc] * point->units.flow;
     for (int32_t v = 0; v < point->nodes; v++)
         potential[v] = point->potential[v] * point->units.slope;
+    pwlnet_units_restore(&point->units, point->model, flow, potential);
 }

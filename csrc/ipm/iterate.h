@@ -50,6 +50,7 @@ typedef struct {
 
     double *potential;             /* [nodes] */
     int32_t *origin, *tail, *head; /* [arcs] sorted by depth; origin is the arc of the model */
+    double *gain;                  /* [arcs] or NULL */
 
     /* [arcs] An arc's Newton step is weight * change + drift + mu * centring + curvature. */
     double *flow, *cost, *tension;

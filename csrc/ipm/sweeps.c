@@ -181,8 +181,14 @@ KERNEL void advance(const pwlnet_iterate *point, const pwlnet_block *block)
     }
     store(point->flow, flow, block);
     store(point->cost, cost, block);
-    for (int32_t arc = block->first_arc; arc < block->first_arc + block->arcs; arc++)
-        point->tension[arc] = point->potential[point->head[arc]] - point->potential[point->tail[arc]];
+    const double *potential = point->potential;
+    if (point->gain) {
+        for (int32_t arc = block->first_arc; arc < block->first_arc + block->arcs; arc++)
+            point->tension[arc] = point->gain[arc] * potential[point->head[arc]] - potential[point->tail[arc]];
+    } else {
+        for (int32_t arc = block->first_arc; arc < block->first_arc + block->arcs; arc++)
+            point->tension[arc] = potential[point->head[arc]] - potential[point->tail[arc]];
+    }
 }
 
 static void merge(pwlnet_totals *into, pwlnet_totals more)

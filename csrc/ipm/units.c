@@ -5,6 +5,7 @@
 
 #include "base/scramble.h"
 #include "graph/union_find.h"
+#include "ipm/scaling.h"
 
 enum { SAMPLES = 2000 };
 static const double LEAST_REACH = 4;
@@ -27,7 +28,7 @@ static double typical(const double *values, int count, double otherwise)
     return sum / count;
 }
 
-static void choose(pwlnet_units *units, const pwlnet_model *model)
+static void choose(pwlnet_units *units, const pwlnet_model *model, const double *supply)
 {
     double slopes[SAMPLES];
     double widths[SAMPLES];
@@ -37,16 +38,18 @@ static void choose(pwlnet_units *units, const pwlnet_model *model)
     int slope_count = 0;
     int width_count = 0;
     for (int32_t v = 0; v < model->nodes; v++) {
-        largest = fmax(largest, fabs(model->supply[v]));
-        supplied += fabs(model->supply[v]);
-        suppliers += model->supply[v] != 0;
+        largest = fmax(largest, fabs(supply[v]));
+        supplied += fabs(supply[v]);
+        suppliers += supply[v] != 0;
     }
     for (int k = 0; k < SAMPLES && k < model->intervals; k++) {
-        const pwlnet_curve *curve = &model->curve[pwlnet_scrambled(k, model->arcs)];
+        int32_t arc = pwlnet_scrambled(k, model->arcs);
+        const pwlnet_curve *curve = &model->curve[arc];
+        double scale = pwlnet_arc_scale(units, arc);
         int32_t interval = (int32_t)((uint64_t)k * 40503u / 7 % (uint64_t)curve->count);
-        double width = curve->ends[interval] - pwlnet_curve_start(curve, interval);
+        double width = (curve->ends[interval] - pwlnet_curve_start(curve, interval)) / scale;
         if (curve->slopes[interval] != 0)
-            slopes[slope_count++] = fabs(curve->slopes[interval]);
+            slopes[slope_count++] = fabs(curve->slopes[interval]) * scale;
         if (width < (supplied > 0 ? 10 * supplied : INFINITY))
             widths[width_count++] = width;
     }
@@ -77,16 +80,65 @@ static void balance(pwlnet_units *units, const pwlnet_model *model, int32_t *lin
     }
 }
 
+/* Supplies need not add up to anything. */
+static void init_with_gains(pwlnet_units *units, const pwlnet_model *model, pwlnet_arena *arena)
+{
+    units->supply = PWLNET_ZEROS(arena, double, model->nodes);
+    units->node_scale = PWLNET_TAKE(arena, double, model->nodes);
+    units->arc_scale = PWLNET_TAKE(arena, double, model->arcs);
+    units->balanced = 1;
+    if (!arena->failed)
+        pwlnet_find_scales(model, units->node_scale, units->arc_scale, arena);
+    if (arena->failed)
+        return;
+    for (int32_t v = 0; v < model->nodes - 1; v++)
+        units->supply[v] = model->supply[v] / units->node_scale[v];
+    choose(units, model, units->supply);
+    for (int32_t v = 0; v < model->nodes - 1; v++)
+        units->supply[v] /= units->flow;
+}
+
 void pwlnet_units_init(pwlnet_units *units, const pwlnet_model *model, pwlnet_arena *arena)
 {
+    if (model->gain) {
+        init_with_gains(units, model, arena);
+        return;
+    }
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     int32_t *link = PWLNET_TAKE(&scratch, int32_t, model->nodes);
     double *sums = PWLNET_ZEROS(&scratch, double, 2 * (size_t)model->nodes);
     units->supply = PWLNET_TAKE(arena, double, model->nodes);
     arena->failed |= scratch.failed;
     if (!arena->failed) {
-        choose(units, model);
+        choose(units, model, model->supply);
         balance(units, model, link, sums, sums + model->nodes);
     }
     pwlnet_arena_free(&scratch);
+}
+
+double *pwlnet_units_gains(const pwlnet_units *units, const pwlnet_model *model, const int32_t *origin,
+                           pwlnet_arena *arena)
+{
+    double *gain = model->gain && !arena->failed ? PWLNET_TAKE(arena, double, model->arcs) : NULL;
+    for (int32_t k = 0; k < model->arcs && gain; k++) {
+        int32_t arc = origin[k];
+        int32_t head = model->head[arc];
+        gain[k] = head == model->nodes - 1 ? 1 : model->gain[arc] * units->arc_scale[arc] / units->node_scale[head];
+    }
+    return gain;
+}
+
+static double finite_or_zero(double value)
+{
+    return isfinite(value) ? value : 0;
+}
+
+void pwlnet_units_restore(const pwlnet_units *units, const pwlnet_model *model, double *flow, double *potential)
+{
+    if (!model->gain)
+        return;
+    for (int32_t arc = 0; arc < model->arcs; arc++)
+        flow[arc] = finite_or_zero(flow[arc] * units->arc_scale[arc]);
+    for (int32_t v = 0; v < model->nodes; v++)
+        potential[v] = finite_or_zero(potential[v] / units->node_scale[v]);
 }

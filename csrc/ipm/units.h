@@ -17,11 +17,24 @@ typedef struct {
     double flow, slope;    /* powers of 2 near the typical width or supply, and the typical slope */
     double largest_supply; /* in flow units */
     double reach;          /* the size of flow to expect, likewise */
-    double *supply;        /* [nodes] in flow units; each component's sum to 0 */
+    double *supply;        /* [nodes] in flow units; without gains, each component's sum to 0 */
     int balanced;          /* they nearly did so as given */
+    /* With gains, each node and arc has units of its own: that of flow is this power of 2 times the common one, and
+     * that of slopes and potentials is the common one over it. Otherwise both are NULL. */
+    double *node_scale, *arc_scale;
 } pwlnet_units;
 
 /* The caller checks arena->failed. */
 void pwlnet_units_init(pwlnet_units *units, const pwlnet_model *model, pwlnet_arena *arena);
+/* The gains in these units of the arcs that `origin` lists; NULL without gains, or if the arena has failed. */
+double *pwlnet_units_gains(const pwlnet_units *units, const pwlnet_model *model, const int32_t *origin,
+                           pwlnet_arena *arena);
+/* Turns the flow and the potentials from the common units into the model's, if those of nodes and arcs differ. */
+void pwlnet_units_restore(const pwlnet_units *units, const pwlnet_model *model, double *flow, double *potential);
+
+static inline double pwlnet_arc_scale(const pwlnet_units *units, int32_t arc)
+{
+    return units->arc_scale ? units->arc_scale[arc] : 1;
+}
 
 #endif

@@ -14,14 +14,15 @@ typedef struct {
 } task;
 
 void pwlnet_cholesky_init(pwlnet_cholesky *cholesky, int32_t nodes, int32_t arcs, const int32_t *tail,
-                          const int32_t *head, uint64_t seed, pwlnet_arena *arena)
+                          const int32_t *head, const double *gain, uint64_t seed, pwlnet_arena *arena)
 {
+    cholesky->gain = gain;
     pwlnet_regions_find(&cholesky->regions, nodes, arcs, tail, head, arena);
     cholesky->part = PWLNET_TAKE(arena, pwlnet_cholesky_part, cholesky->regions.count);
-    pwlnet_factor_init(&cholesky->core, nodes, arcs, seed, arena);
+    pwlnet_factor_init(&cholesky->core, nodes, arcs, gain != NULL, seed, arena);
     for (int32_t r = 0; r < cholesky->regions.count && !arena->failed; r++) {
         const pwlnet_region *region = &cholesky->regions.region[r];
-        pwlnet_factor_init(&cholesky->part[r].factor, region->nodes, region->arcs, ++seed, arena);
+        pwlnet_factor_init(&cholesky->part[r].factor, region->nodes, region->arcs, gain != NULL, ++seed, arena);
         cholesky->part[r].in_core = PWLNET_TAKE(arena, int32_t, region->nodes);
     }
 }
@@ -40,11 +41,11 @@ static void give_values(const pwlnet_region *region, const double *work, double 
         x[region->node[v]] = work[v];
 }
 
-static void join_arcs(const pwlnet_region *region, const double *weight, pwlnet_factor *factor)
+static void join_arcs(const pwlnet_region *region, const double *weight, const double *gain, pwlnet_factor *factor)
 {
     for (const pwlnet_local_arc *arc = region->arc; arc < region->arc + region->arcs; arc++)
         if (weight[arc->arc] != 0)
-            pwlnet_factor_join(factor, arc->tail, arc->head, weight[arc->arc]);
+            pwlnet_factor_join(factor, arc->tail, arc->head, weight[arc->arc], gain, arc->arc);
 }
 
 /* Sets the core's `work` from the border's given values and from what the regions have left. */
@@ -67,7 +68,7 @@ static void factor_region(void *context, int r)
     pwlnet_factor factor = *shared; /* its counters change all the time, and must not share a cache line */
     pwlnet_factor_clear(&factor, region->nodes);
     take_values(region, job->given, factor.work);
-    join_arcs(region, job->weight, &factor);
+    join_arcs(region, job->weight, job->cholesky->gain, &factor);
     pwlnet_factor_eliminate(&factor, region->inner, (int32_t)(SPARED * (region->nodes - region->inner)), NULL);
     *shared = factor;
 }
@@ -84,14 +85,15 @@ static void build_core(pwlnet_cholesky *cholesky, const double *weight)
         }
     }
     pwlnet_factor_clear(&cholesky->core, nodes);
-    join_arcs(&regions->border, weight, &cholesky->core);
+    join_arcs(&regions->border, weight, cholesky->gain, &cholesky->core);
     for (const pwlnet_cholesky_part *part = cholesky->part; part < cholesky->part + regions->count; part++) {
         for (int32_t k = 0; k < part->factor.left_count; k++) {
             const pwlnet_half *half = part->factor.half;
             int32_t v = part->factor.left[k];
             for (int32_t h = part->factor.vertex[v].first; h >= 0; h = half[h].next)
                 if (h & 1)
-                    pwlnet_factor_join(&cholesky->core, part->in_core[v], part->in_core[half[h].other], half[h].weight);
+                    pwlnet_factor_join(&cholesky->core, part->in_core[v], part->in_core[half[h].other], half[h].weight,
+                                       part->factor.gain, h);
         }
     }
 }

@@ -13,13 +13,14 @@ typedef struct {
 
 typedef struct {
     pwlnet_regions regions;
+    const double *gain;
     pwlnet_cholesky_part *part; /* [regions]; NULL until init */
     pwlnet_factor core;         /* numbers the border first */
 } pwlnet_cholesky;
 
-/* The caller checks arena->failed. */
+/* `gain` is NULL, or is read at each factorisation. The caller checks arena->failed. */
 void pwlnet_cholesky_init(pwlnet_cholesky *cholesky, int32_t nodes, int32_t arcs, const int32_t *tail,
-                          const int32_t *head, uint64_t seed, pwlnet_arena *arena);
+                          const int32_t *head, const double *gain, uint64_t seed, pwlnet_arena *arena);
 /* `regularisation` ties each node to 0. The factor is incomplete if the monitor halts. */
 void pwlnet_cholesky_factor(pwlnet_cholesky *cholesky, const double *weight, const double *regularisation, int threads,
                             pwlnet_monitor *monitor);

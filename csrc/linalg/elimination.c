@@ -13,13 +13,17 @@ enum {
 };
 static const double SHARE = 0.4;     /* of the sample that passes the bar */
 static const double PER_EDGE = 0.01; /* the least that an edge adds to a score */
+/* Along a lossy path the weight at one end of an edge dwindles. Below this, the edge is left to the diagonal. */
+static const double LEAST_WEIGHT = 1e-100;
 
-void pwlnet_factor_init(pwlnet_factor *factor, int32_t nodes, int32_t edges, uint64_t seed, pwlnet_arena *arena)
+void pwlnet_factor_init(pwlnet_factor *factor, int32_t nodes, int32_t edges, int has_gains, uint64_t seed,
+                        pwlnet_arena *arena)
 {
     factor->random = seed;
     factor->room = FILL * (int64_t)edges;
     factor->vertex = PWLNET_TAKE(arena, pwlnet_vertex, nodes);
     factor->half = PWLNET_TAKE(arena, pwlnet_half, 2 * (size_t)edges);
+    factor->gain = has_gains ? PWLNET_TAKE(arena, double, 2 * (size_t)edges) : NULL;
     factor->star = PWLNET_TAKE(arena, pwlnet_half, nodes);
     factor->left = PWLNET_TAKE(arena, int32_t, nodes);
     factor->work = PWLNET_TAKE(arena, double, nodes);
@@ -47,7 +51,7 @@ static double uniform(pwlnet_factor *factor)
 
 /* The tree is exact for two edges, so its error follows the share of the weight that the others hold.
  * The degree counts too, since it is the length of the column. Edges that are gone leave the list. */
-static inline float score_of(pwlnet_factor *factor, int32_t v)
+ALWAYS_INLINE float score_of(pwlnet_factor *factor, int32_t v)
 {
     pwlnet_vertex *vertex = &factor->vertex[v];
     if (vertex->score < 0) {
@@ -96,8 +100,20 @@ static int by_weight(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
+/* Half h is about to join an edge of the star. They make one at their mean gain, and a tie at the other end. */
+static inline void merge_gains(pwlnet_factor *factor, const pwlnet_half *edge, int32_t h)
+{
+    double *gain = factor->gain;
+    double weight = factor->half[h].weight;
+    double inverse = 1 / (edge->weight + weight);
+    double share = edge->weight * inverse;
+    double difference = gain[h] - gain[edge->next];
+    factor->work[edge->other] += weight * share * difference * difference;
+    gain[edge->next] = share * gain[edge->next] + weight * inverse * gain[h];
+}
+
 /* Merges v's edges by neighbour, whose `in_star` the caller clears. Each keeps one of its halves in `next`. */
-static inline int32_t gather_star(pwlnet_factor *factor, int32_t v)
+ALWAYS_INLINE int32_t gather_star(pwlnet_factor *factor, int32_t v, int has_gains)
 {
     pwlnet_half *star = factor->star;
     pwlnet_half *half = factor->half;
@@ -105,6 +121,8 @@ static inline int32_t gather_star(pwlnet_factor *factor, int32_t v)
     for (int32_t h = factor->vertex[v].first; h >= 0; h = half[h].next) {
         int32_t *place = &factor->vertex[half[h].other].in_star;
         if (*place >= 0) {
+            if (has_gains)
+                merge_gains(factor, &star[*place], h);
             star[*place].weight += half[h].weight;
             half[h ^ 1].weight = 0;
         } else {
@@ -115,7 +133,7 @@ static inline int32_t gather_star(pwlnet_factor *factor, int32_t v)
     return size;
 }
 
-static inline void sort_star(pwlnet_half *star, int32_t size)
+ALWAYS_INLINE void sort_star(pwlnet_half *star, int32_t size)
 {
     if (size > SMALL_STAR)
         qsort(star, (size_t)size, sizeof *star, by_weight);
@@ -128,25 +146,58 @@ static inline void sort_star(pwlnet_half *star, int32_t size)
 }
 
 /* Leaves v one edge to each neighbour, and no other in its list. */
-static void tidy(pwlnet_factor *factor, int32_t v)
+ALWAYS_INLINE void tidy(pwlnet_factor *factor, int32_t v, int has_gains)
 {
     factor->vertex[v].score = -1;
     score_of(factor, v);
-    int32_t size = gather_star(factor, v);
+    int32_t size = gather_star(factor, v, has_gains);
     int32_t first = -1;
     for (const pwlnet_half *edge = factor->star; edge < factor->star + size; edge++) {
         factor->vertex[edge->other].in_star = -1;
         factor->half[edge->next] = (pwlnet_half){edge->weight, edge->other, first};
         factor->half[edge->next ^ 1].weight = edge->weight;
+        if (has_gains)
+            pwlnet_factor_set_gain(factor, edge->next, factor->gain[edge->next]);
         first = edge->next;
     }
     factor->vertex[v].first = first;
 }
 
-/* The score of v must be up to date. */
-static inline void eliminate(pwlnet_factor *factor, int32_t v, int32_t round)
+ALWAYS_INLINE double gain_of(const pwlnet_factor *factor, const pwlnet_half *edge, int has_gains)
 {
-    int32_t size = gather_star(factor, v);
+    return has_gains ? factor->gain[edge->next] : 1;
+}
+
+/* Turns one edge of a star into weight (its gain x[its neighbour] - the other's gain x[the other's neighbour])^2. */
+ALWAYS_INLINE void bypass(pwlnet_factor *factor, const pwlnet_half *edge, const pwlnet_half *to, double weight,
+                          int has_gains)
+{
+    pwlnet_half *half = factor->half;
+    int32_t h = edge->next;
+    double near_gain = gain_of(factor, edge, has_gains);
+    double far_gain = gain_of(factor, to, has_gains);
+    double near = weight * near_gain * near_gain;
+    double far = weight * far_gain * far_gain;
+    if (has_gains) {
+        if (!(near > LEAST_WEIGHT && far > LEAST_WEIGHT)) {
+            factor->work[edge->other] += near;
+            factor->work[to->other] += far;
+            return;
+        }
+        factor->gain[h ^ 1] = far_gain / near_gain;
+        factor->gain[h] = near_gain / far_gain;
+    }
+    half[h ^ 1].weight = near;
+    half[h ^ 1].other = to->other;
+    half[h].weight = far;
+    half[h].next = factor->vertex[to->other].first;
+    factor->vertex[to->other].first = h;
+}
+
+/* The score of v must be up to date. */
+ALWAYS_INLINE void eliminate(pwlnet_factor *factor, int32_t v, int32_t round, int has_gains)
+{
+    int32_t size = gather_star(factor, v, has_gains);
     int32_t *row = factor->row + factor->entries;
     pwlnet_half *star = factor->star;
     pwlnet_half *half = factor->half;
@@ -163,9 +214,12 @@ static inline void eliminate(pwlnet_factor *factor, int32_t v, int32_t round)
         pivot += star[k].weight;
         half[star[k].next ^ 1].weight = 0;
     }
-    if (factor->entries + size > factor->room)
-        for (; size > 0; size--)
-            tie[star[size - 1].other] += star[size - 1].weight;
+    if (factor->entries + size > factor->room) {
+        for (; size > 0; size--) {
+            double gain = gain_of(factor, &star[size - 1], has_gains);
+            tie[star[size - 1].other] += star[size - 1].weight * gain * gain;
+        }
+    }
     double inverse = pivot > 0 ? 1 / pivot : 0;
     double own_tie = tie[v];
     sort_star(star, size);
@@ -173,9 +227,10 @@ static inline void eliminate(pwlnet_factor *factor, int32_t v, int32_t round)
     factor->entries += size;
     for (int32_t k = size - 1; k >= 0; k--) { /* the weight becomes the sum of all the heavier ones */
         double weight = star[k].weight;
+        double gain = gain_of(factor, &star[k], has_gains);
         row[k] = star[k].other;
         ratio[k] = weight * inverse;
-        tie[row[k]] += own_tie * ratio[k];
+        tie[row[k]] += own_tie * ratio[k] * gain * gain;
         star[k].weight = heavier;
         heavier += weight;
     }
@@ -183,17 +238,14 @@ static inline void eliminate(pwlnet_factor *factor, int32_t v, int32_t round)
         double target = uniform(factor) * star[k].weight;
         double weight = ratio[k] * star[k].weight;
         int32_t pick = k + 1;
-        int32_t h = star[k].next;
         for (int32_t span = size - k - 1; span > 1; span -= span >> 1)
             pick += (star[pick + (span >> 1) - 1].weight > target) * (span >> 1);
-        if (weight == 0)
-            continue;
-        half[h ^ 1].weight = weight;
-        half[h ^ 1].other = row[pick];
-        half[h].weight = weight;
-        half[h].next = vertex[row[pick]].first;
-        vertex[row[pick]].first = h;
+        ratio[k] *= gain_of(factor, &star[k], has_gains);
+        if (weight != 0)
+            bypass(factor, &star[k], &star[pick], weight, has_gains);
     }
+    if (has_gains && size)
+        ratio[size - 1] *= gain_of(factor, &star[size - 1], has_gains);
 }
 
 /* Asks for the first two edges of nodes to come, and for their other ends. */
@@ -217,7 +269,8 @@ ALWAYS_INLINE void fetch_edges(const pwlnet_factor *factor, const int32_t *left)
 }
 
 /* A round takes the nodes that score no worse than a sample's share, except neighbours of those it has taken. */
-void pwlnet_factor_eliminate(pwlnet_factor *factor, int32_t movable, int32_t spared, pwlnet_monitor *monitor)
+ALWAYS_INLINE void run_rounds(pwlnet_factor *factor, int32_t movable, int32_t spared, pwlnet_monitor *monitor,
+                              int has_gains)
 {
     int32_t *left = factor->left;
     int32_t count = movable;
@@ -235,15 +288,23 @@ void pwlnet_factor_eliminate(pwlnet_factor *factor, int32_t movable, int32_t spa
             if (factor->vertex[v].round == round || score_of(factor, v) > bar)
                 left[kept++] = v;
             else
-                eliminate(factor, v, round);
+                eliminate(factor, v, round, has_gains);
         }
         count = kept;
     }
     for (int32_t v = movable; v < factor->nodes; v++)
         left[count++] = v;
     for (int32_t k = 0; k < count; k++)
-        tidy(factor, left[k]);
+        tidy(factor, left[k], has_gains);
     factor->left_count = count;
+}
+
+void pwlnet_factor_eliminate(pwlnet_factor *factor, int32_t movable, int32_t spared, pwlnet_monitor *monitor)
+{
+    if (factor->gain)
+        run_rounds(factor, movable, spared, monitor, 1);
+    else
+        run_rounds(factor, movable, spared, monitor, 0);
 }
 
 void pwlnet_factor_forward(const pwlnet_factor *factor)

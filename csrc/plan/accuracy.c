@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
     const pwlnet_network *network;
+    const double *gain; /* or NULL */
     const double *potential;
     double tol;
     double typical_slope;
@@ -40,6 +41,11 @@ static double typical_slope(const pwlnet_network *network)
     return sample.size ? sizes[0].key : 0;
 }
 
+static double gain_of(const measurement *job, int32_t j)
+{
+    return job->gain ? job->gain[j] : 1;
+}
+
 /* Sets each node's balance. Returns the most that a supply or a bound forces to flow, or else the largest flow. */
 static double sum_flows(const measurement *job, const double *flow)
 {
@@ -53,12 +59,13 @@ static double sum_flows(const measurement *job, const double *flow)
     for (int32_t j = 0; j < network->arcs; j++) {
         balance *tail = &job->node[network->tail[j]];
         balance *head = &job->node[network->head[j]];
+        double arrival = gain_of(job, j) * flow[j];
         if (tail == head)
             continue;
         pwlnet_compensated_add(&tail->imbalance, -flow[j]);
-        pwlnet_compensated_add(&head->imbalance, flow[j]);
+        pwlnet_compensated_add(&head->imbalance, arrival);
         tail->largest = fmax(tail->largest, fabs(flow[j]));
-        head->largest = fmax(head->largest, fabs(flow[j]));
+        head->largest = fmax(head->largest, fabs(arrival));
         largest = fmax(largest, fabs(flow[j]));
         forced = fmax(forced, fabs(pwlnet_nearest_flow(network, j, 0)));
     }
@@ -70,7 +77,7 @@ static double duality_gap_of(const measurement *job, int32_t j, double flow)
 {
     const pwlnet_network *network = job->network;
     pwlnet_curve curve = pwlnet_given_curve(network, j);
-    double tension = job->potential[network->head[j]] - job->potential[network->tail[j]];
+    double tension = gain_of(job, j) * job->potential[network->head[j]] - job->potential[network->tail[j]];
     double tol = fmax(job->tol, 4 * pwlnet_slope_epsilon(network));
     double gap = 0;
     for (int32_t k = 0; k < curve.count; k++) {
@@ -90,7 +97,8 @@ static int is_accurate(const measurement *job, const double *flow)
     double rounding = 2 * PWLNET_ROUNDINGS * pwlnet_flow_epsilon(network);
     double gap = 0;
     double magnitude = 0;
-    for (int32_t v = 0; v < network->nodes; v++) {
+    int32_t balanced = network->nodes - (job->gain != NULL); /* the ground need not be */
+    for (int32_t v = 0; v < balanced; v++) {
         double imbalance = pwlnet_compensated_value(job->node[v].imbalance);
         double largest = fmax(job->node[v].largest, fabs(network->supply[v]));
         if (!(fabs(imbalance) <= job->tol * fmax(largest, scale) + rounding * largest))
@@ -122,7 +130,7 @@ int pwlnet_accept_interior(pwlnet_verdict *verdict, const double *flow, double *
     const pwlnet_network *network = presolve->network;
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
     balance *node = PWLNET_TAKE(&scratch, balance, network->nodes);
-    measurement job = {network, potential, LEEWAY * tol, typical_slope(network), node};
+    measurement job = {network, presolve->gain, potential, LEEWAY * tol, typical_slope(network), node};
     double *least_flow = PWLNET_TAKE(&scratch, double, presolve->model.arcs);
     int is_accepted = 0;
     for (int32_t v = 0; v < network->nodes && job.typical_slope == 0; v++)

@@ -45,9 +45,9 @@ cdef void gather_at_nodes(void* context, int aimed) noexcept nogil:
     """Set the imbalance, or the right-hand side."""
     cdef Run* run = <Run*>context
     if aimed:
-        find_excess(&run.system.graph, run.chords.units.supply, run.chords.aimed_flow, run.rhs)
+        find_excess(&run.system.network, run.chords.units.supply, run.chords.aimed_flow, run.rhs)
     else:
-        find_excess(&run.system.graph, run.chords.units.supply, run.chords.flow, run.imbalance.at_node)
+        find_excess(&run.system.network, run.chords.units.supply, run.chords.flow, run.imbalance.at_node)
 
 
 cdef void assess(Run* run) noexcept nogil:
@@ -147,7 +147,10 @@ cdef void start_chords(
     pwlnet_chords_init(&run.chords, model, threads, monitor, arena)
     run.imbalance.at_node = take_doubles(arena, model.nodes)
     run.rhs = take_doubles(arena, model.nodes)
-    cdef Graph graph = Graph(model.nodes, model.arcs, run.chords.tail, run.chords.head, run.chords.weight, NULL)
+    if arena.failed or monitor.halt != PWLNET_RUNNING:
+        return
+    cdef pwlnet_chords* chords = &run.chords
+    cdef Graph graph = Graph(model.nodes, model.arcs, chords.tail, chords.head, chords.weight, chords.gain, NULL, NULL)
     init_system(&run.system, graph, settings_for(monitor, threads), arena)
     if arena.failed or pwlnet_monitor_poll(monitor):
         return

@@ -13,6 +13,7 @@ cdef extern from "ipm/chords.h" nogil:
         int threads
         int32_t* tail
         int32_t* head
+        double* gain
         double* flow
         double* aimed_flow
         double* weight

@@ -1,7 +1,7 @@
 """How far a flow is from being conserved, as both interior-point loops measure it."""
 from libc.math cimport fabs, sqrt
 
-from pwlnet._linalg.graph cimport Graph
+from pwlnet._linalg.graph cimport Graph, at_head
 
 
 cdef struct Imbalance:
@@ -11,10 +11,13 @@ cdef struct Imbalance:
 
 
 cdef inline void add_outflow(const Graph* graph, const double* flow, double* total) noexcept nogil:
+    cdef const double* gain = graph.gain
     cdef Py_ssize_t j
     for j in range(graph.arcs):
         total[graph.tail[j]] += flow[j]
-        total[graph.head[j]] -= flow[j]
+        total[graph.head[j]] -= at_head(gain, j, flow[j])
+    if gain:  # the ground need not balance
+        total[graph.nodes - 1] = 0
 
 
 cdef inline void find_excess(const Graph* graph, const double* supply, const double* flow, double* out) noexcept nogil:

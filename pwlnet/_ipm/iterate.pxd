@@ -23,6 +23,7 @@ cdef extern from "ipm/iterate.h" nogil:
         double* potential
         int32_t* tail
         int32_t* head
+        double* gain
         double* flow
         double* weight
         double* drift

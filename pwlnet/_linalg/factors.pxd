@@ -9,9 +9,13 @@ cdef extern from "linalg/elimination.h" nogil:
         double* work
         int32_t nodes
 
-    void pwlnet_factor_init(pwlnet_factor* factor, int32_t nodes, int32_t edges, uint64_t seed, pwlnet_arena* arena)
+    void pwlnet_factor_init(
+        pwlnet_factor* factor, int32_t nodes, int32_t edges, bint has_gains, uint64_t seed, pwlnet_arena* arena
+    )
     void pwlnet_factor_clear(pwlnet_factor* factor, int32_t nodes)
-    void pwlnet_factor_join(pwlnet_factor* factor, int32_t a, int32_t b, double weight)
+    void pwlnet_factor_join(
+        pwlnet_factor* factor, int32_t a, int32_t b, double weight, const double* gain, int32_t index
+    )
     void pwlnet_factor_eliminate(pwlnet_factor* factor, int32_t movable, int32_t spared, pwlnet_monitor* monitor)
     void pwlnet_factor_forward(const pwlnet_factor* factor)
     void pwlnet_factor_backward(const pwlnet_factor* factor)
@@ -22,7 +26,7 @@ cdef extern from "linalg/cholesky.h" nogil:
 
     void pwlnet_cholesky_init(
         pwlnet_cholesky* cholesky, int32_t nodes, int32_t arcs, const int32_t* tail, const int32_t* head,
-        uint64_t seed, pwlnet_arena* arena,
+        const double* gain, uint64_t seed, pwlnet_arena* arena,
     )
     void pwlnet_cholesky_factor(
         pwlnet_cholesky* cholesky, const double* weight, const double* regularisation, int threads,

@@ -11,7 +11,7 @@ from pwlnet._core.structures cimport (
 from pwlnet._core.views cimport doubles, indices, take_doubles
 from pwlnet._linalg cimport preconditioner
 from pwlnet._linalg.forest cimport choose_forest
-from pwlnet._linalg.graph cimport Graph
+from pwlnet._linalg.graph cimport Graph, at_head, pwlnet_bundles, pwlnet_bundles_init, pwlnet_bundles_weigh
 from pwlnet._linalg.preconditioner cimport Settings
 from pwlnet._linalg.tree cimport order_tree, route
 
@@ -22,7 +22,15 @@ cdef enum:
 cdef double STAGNATION = 1e-26  # of the first squared preconditioned norm: what is left is rounding
 
 
-cdef void init_system(System* self, Graph graph, Settings settings, pwlnet_arena* arena) noexcept nogil:
+cdef void init_system(System* self, Graph network, Settings settings, pwlnet_arena* arena) noexcept nogil:
+    cdef pwlnet_bundles* bundles = &self.bundles
+    cdef Graph graph = network
+    if network.gain and not arena.failed:
+        pwlnet_bundles_init(bundles, network.nodes, network.arcs, network.tail, network.head, network.gain, arena)
+        graph = Graph(
+            bundles.nodes, bundles.edges, bundles.tail, bundles.head, bundles.weight, bundles.gain, bundles.tie, NULL
+        )
+    self.network = network
     self.graph = graph
     self.graph.regularisation = take_doubles(arena, graph.nodes)
     self.residual = take_doubles(arena, graph.nodes)
@@ -33,6 +41,9 @@ cdef void init_system(System* self, Graph graph, Settings settings, pwlnet_arena
 
 
 cdef void update_system(System* self) noexcept nogil:
+    cdef int threads = preconditioner.threads_for(&self.preconditioner, &self.network)
+    if self.graph.gain:
+        pwlnet_bundles_weigh(&self.bundles, self.network.weight, threads)
     preconditioner.update(&self.preconditioner, &self.graph)
 
 
@@ -47,6 +58,7 @@ cdef void multiply_half(void* context, int half) noexcept nogil:
     cdef double[::1] weight = doubles(self.graph.weight, arcs)
     cdef double[::1] search = doubles(self.search, nodes)
     cdef double[::1] product = doubles(self.product + half * nodes, nodes)
+    cdef const double* gain = self.graph.gain
     cdef double flow
     cdef Py_ssize_t prefetched = arcs - AHEAD if nodes > CACHED_NODES else 0
     memset(self.product + half * nodes, 0, nodes * sizeof(double))
@@ -54,8 +66,8 @@ cdef void multiply_half(void* context, int half) noexcept nogil:
         if j < prefetched:
             PREFETCH(&search[tail[j + AHEAD]])
             PREFETCH(&product[tail[j + AHEAD]])
-        flow = weight[j] * (search[head[j]] - search[tail[j]])
-        product[head[j]] += flow
+        flow = weight[j] * (at_head(gain, j, search[head[j]]) - search[tail[j]])
+        product[head[j]] += at_head(gain, j, flow)
         product[tail[j]] -= flow
 
 
@@ -133,7 +145,7 @@ cdef double multiply(System* self) noexcept nogil:
 
 cdef inline bint is_faithful(const System* self) noexcept nogil:
     """Whether a small preconditioned norm means that the residual can be routed at little cost."""
-    return self.preconditioner.kind == PWLNET_TREE or self.preconditioner.kind == PWLNET_CHOLESKY
+    return not self.graph.gain and self.preconditioner.kind in (PWLNET_TREE, PWLNET_CHOLESKY)
 
 
 cdef bint iterate(System* self, Accuracy wanted) noexcept nogil:
@@ -174,14 +186,15 @@ cdef void solve_system(
     System* self, const double[::1] rhs, double[::1] x, bint guessed, Accuracy wanted
 ) noexcept nogil:
     cdef Py_ssize_t v
+    cdef Py_ssize_t nodes = self.graph.nodes
     self.x = &x[0]
     if not guessed:
         memset(&x[0], 0, x.shape[0] * sizeof(double))
-    memcpy(self.search, &x[0], x.shape[0] * sizeof(double))
-    memcpy(self.residual, &rhs[0], x.shape[0] * sizeof(double))
+    memcpy(self.search, &x[0], nodes * sizeof(double))
+    memcpy(self.residual, &rhs[0], nodes * sizeof(double))
     if guessed:
         multiply(self)
-        for v in range(x.shape[0]):
+        for v in range(nodes):
             self.residual[v] -= self.product[v]
     while not iterate(self, wanted):
         preconditioner.escalate(&self.preconditioner, &self.graph)

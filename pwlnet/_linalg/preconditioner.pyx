@@ -13,7 +13,7 @@ from pwlnet._core.structures cimport (
 from pwlnet._core.views cimport doubles, indices, take_doubles
 from pwlnet._linalg.factors cimport pwlnet_cholesky_factor, pwlnet_cholesky_init, pwlnet_cholesky_solve
 from pwlnet._linalg.forest cimport Arc, choose_forest, init_forest, weight_reached_by
-from pwlnet._linalg.graph cimport Graph
+from pwlnet._linalg.graph cimport Graph, weight_at_head
 from pwlnet._linalg.tree cimport factor_tree, init_tree, order_tree, solve_tree
 
 cdef enum:  # CG steps in one solve after which the next preconditioner is the cheaper
@@ -47,6 +47,9 @@ cdef inline bint is_dense(const Graph* graph) noexcept nogil:
 cdef void init(Preconditioner* self, const Graph* graph, Settings settings, pwlnet_arena* arena) noexcept nogil:
     self.settings = settings
     self.kind = PWLNET_DIAGONAL if settings.preconditioner == PWLNET_ADAPTIVE else settings.preconditioner
+    if not graph.arcs:  # all go to the ground, so Q is its diagonal
+        self.kind = PWLNET_DIAGONAL
+        self.settings.preconditioner = PWLNET_DIAGONAL
     self.well_connected = False
     self.diagonal = take_doubles(arena, graph.nodes)
     self.tie = take_doubles(arena, graph.nodes)
@@ -67,6 +70,7 @@ cdef void sum_weights(Preconditioner* self, const Graph* graph) noexcept nogil:
     cdef double[::1] diagonal = doubles(self.diagonal, graph.nodes)
     cdef double[::1] tie = doubles(self.tie, graph.nodes)
     cdef double[::1] weight = doubles(graph.weight, graph.arcs)
+    cdef const double* gain = graph.gain
     cdef double light
     cdef double least = self.least_weight
     cdef Py_ssize_t j, v
@@ -74,14 +78,18 @@ cdef void sum_weights(Preconditioner* self, const Graph* graph) noexcept nogil:
     memset(self.tie, 0, graph.nodes * sizeof(double))
     for j in range(graph.arcs):
         diagonal[tail[j]] += weight[j]
-        diagonal[head[j]] += weight[j]
+        diagonal[head[j]] += weight_at_head(gain, j, weight[j])
     for j in range(graph.arcs if least > 0 else 0):
         light = weight[j] * (weight[j] < least)
         tie[tail[j]] += light
-        tie[head[j]] += light
+        tie[head[j]] += weight_at_head(gain, j, light)
     for v in range(graph.nodes):
         graph.regularisation[v] = REGULARISATION * diagonal[v] + self.least_regularisation
         tie[v] += graph.regularisation[v]
+    for v in range(graph.nodes if graph.tie else 0):
+        graph.regularisation[v] += graph.tie[v]
+        diagonal[v] += graph.tie[v]
+        tie[v] += graph.tie[v]
 
 
 cdef void prepare(void* context, int task) noexcept nogil:
@@ -98,6 +106,7 @@ cdef void prepare(void* context, int task) noexcept nogil:
 cdef void factor_forest(Preconditioner* self, const Graph* graph) noexcept nogil:
     cdef Update both = Update(self, graph)
     cdef bint with_diagonal = self.kind == PWLNET_TREE_DIAGONAL
+    cdef const double* gain = graph.gain
     cdef Py_ssize_t k
     cdef Arc arc
     if with_diagonal and not self.settings.paper:
@@ -106,7 +115,7 @@ cdef void factor_forest(Preconditioner* self, const Graph* graph) noexcept nogil
     for k in range(self.forest.chosen, self.forest.candidates if with_diagonal else 0):
         arc = self.forest.arc[k]
         self.tie[arc.tail] += graph.weight[arc.index]
-        self.tie[arc.head] += graph.weight[arc.index]
+        self.tie[arc.head] += weight_at_head(gain, arc.index, graph.weight[arc.index])
     factor_tree(&self.tree, graph, &self.forest, doubles(self.tie, graph.nodes), self.settings.monitor)
 
 
@@ -117,12 +126,13 @@ cdef void thin_out(Preconditioner* self, const Graph* graph) noexcept nogil:
     cdef double[::1] weight = doubles(graph.weight, graph.arcs)
     cdef double[::1] thinned = doubles(self.thinned, graph.arcs)
     cdef double[::1] rate = doubles(self.tie, graph.nodes)
+    cdef const double* gain = graph.gain
     cdef double chance
     cdef Py_ssize_t j, k, v
     for v in range(graph.nodes):
         rate[v] = DRAWS / self.diagonal[v] if self.diagonal[v] > 0 else 0
     for j in range(graph.arcs):
-        chance = min(weight[j] * (rate[tail[j]] + rate[head[j]]), 1)
+        chance = min(weight[j] * (rate[tail[j]] + weight_at_head(gain, j, rate[head[j]])), 1)
         thinned[j] = weight[j] / chance if pwlnet_uniform(self.settings.seed + j) < chance else 0
     choose_forest(&self.forest, graph, least_weight=0, extra=0, lists_others=False)
     for k in range(self.forest.chosen):
@@ -133,7 +143,9 @@ cdef void thin_out(Preconditioner* self, const Graph* graph) noexcept nogil:
 cdef void factor_cholesky(Preconditioner* self, const Graph* graph) noexcept nogil:
     cdef Settings* settings = &self.settings
     if not self.cholesky.part:
-        pwlnet_cholesky_init(&self.cholesky, graph.nodes, graph.arcs, graph.tail, graph.head, settings.seed, self.arena)
+        pwlnet_cholesky_init(
+            &self.cholesky, graph.nodes, graph.arcs, graph.tail, graph.head, graph.gain, settings.seed, self.arena
+        )
         self.thinned = take_doubles(self.arena, graph.arcs) if is_dense(graph) else NULL
     if self.arena.failed:
         settings.monitor.halt = PWLNET_OUT_OF_MEMORY

@@ -15,7 +15,7 @@ cdef struct Tree:  # a forest's arcs as branches, and a core of the nodes that l
     pwlnet_tree threaded  # the paper's arrays, below one extra node; without the paper, it has 0 nodes
     # The LDL' factors of the branches, by place in the order:
     int32_t* above  # [nodes + 1] the parent
-    double* ratio  # [nodes + 1] the arc's weight over the pivot
+    double* ratio  # [nodes + 1] the arc's weight times its gain, over the pivot
     double* inverse  # [nodes + 1] of the pivot
     pwlnet_factor core
     int32_t* in_core  # [nodes] the place there, or -1

@@ -29,7 +29,8 @@ cdef void init_tree(
     self.in_core = take_indices(arena, graph.nodes)
     self.ratio = take_doubles(arena, size)
     self.inverse = take_doubles(arena, size)
-    pwlnet_factor_init(&self.core, graph.nodes if extra else 0, graph.nodes + extra if extra else 0, seed, arena)
+    cdef int32_t core = graph.nodes if extra else 0
+    pwlnet_factor_init(&self.core, core, core + extra, graph.gain != NULL, seed, arena)
 
 
 cdef inline void toggle(Node* node, int32_t arc, int32_t other, int change) noexcept nogil:
@@ -99,6 +100,7 @@ cdef void order_tree(Tree* self, const Graph* graph, const Forest* forest) noexc
 
 cdef void factor_core(Tree* self, const Graph* graph, const Forest* forest, pwlnet_monitor* monitor) noexcept nogil:
     cdef Arc[BATCH] inside  # listed first, so that no branch keeps the loads of their weights apart
+    cdef const double* gain = graph.gain
     cdef Py_ssize_t k, count
     cdef Py_ssize_t done = 0
     cdef Arc arc
@@ -110,8 +112,20 @@ cdef void factor_core(Tree* self, const Graph* graph, const Forest* forest, pwln
             count += (inside[count].tail | inside[count].head) >= 0
             done += 1
         for k in range(count):
-            pwlnet_factor_join(&self.core, inside[k].tail, inside[k].head, graph.weight[inside[k].index])
+            arc = inside[k]
+            pwlnet_factor_join(&self.core, arc.tail, arc.head, graph.weight[arc.index], gain, arc.index)
     pwlnet_factor_eliminate(&self.core, self.core.nodes, 0, monitor)
+
+
+cdef void face_parents(Tree* self, const Graph* graph) noexcept nogil:
+    """Write each branch as weight * (x[child] - gain * x[parent]) ** 2, with the gain in place of the inverse."""
+    cdef Py_ssize_t k, j
+    cdef bint is_turned
+    for k in range(self.core.nodes + 1, graph.nodes + 1):
+        j = max(self.node[self.order[k]].arc, 0)
+        is_turned = graph.head[j] == self.order[k]
+        self.ratio[k] *= graph.gain[j] * graph.gain[j] if is_turned else 1
+        self.inverse[k] = 1 / graph.gain[j] if is_turned else graph.gain[j]
 
 
 cdef void factor_tree(
@@ -124,17 +138,21 @@ cdef void factor_tree(
     cdef double[::1] inverse = doubles(self.inverse, graph.nodes + 1)
     cdef Py_ssize_t k
     cdef Py_ssize_t core = self.core.nodes
-    cdef double pivot
+    cdef bint has_gains = graph.gain != NULL
+    cdef double pivot, gain
     cdef Node node
     for k in range(core + 1, graph.nodes + 1):
         node = self.node[order[k]]
         above[k] = node.parent
         ratio[k] = graph.weight[max(node.arc, 0)] * (node.arc >= 0)
+    if has_gains:
+        face_parents(self, graph)
     for k in range(graph.nodes, core, -1):
+        gain = inverse[k] if has_gains else 1
         pivot = tie[order[k]] + ratio[k]
         inverse[k] = 1 / pivot if pivot > 0 else 0
-        ratio[k] *= inverse[k]
-        tie[above[k]] += tie[order[k]] * ratio[k]
+        ratio[k] *= inverse[k] * gain
+        tie[above[k]] += tie[order[k]] * ratio[k] * gain
     for k in range(core):
         self.core.work[k] = tie[order[k + 1]]
     factor_core(self, graph, forest, monitor)

@@ -13,6 +13,7 @@ class Probe:
         paper: bool = ...,
         threads: int = ...,
         seed: int = ...,
+        gain: ArrayLike | None = ...,
     ) -> None: ...
     @property
     def steps(self) -> int: ...

@@ -17,30 +17,35 @@ from pwlnet.progress import PRECONDITIONERS
 
 
 cdef class Probe:
-    """A System with its memory. The graph needs an arc, and may have no self-loop."""
+    """A System with its memory. The graph needs an arc, and may have no self-loop.
+
+    With gains the last node is the ground.
+    """
     cdef pwlnet_arena arena
     cdef pwlnet_options options
     cdef pwlnet_monitor monitor
     cdef System system
     cdef int32_t[:, ::1] ends
-    cdef double[::1] weight
+    cdef double[::1] weight, gain
 
     def __cinit__(
         self, int32_t nodes, tail, head, weight, preconditioner,
-        bint paper=False, int threads=1, uint64_t seed=0,
+        bint paper=False, int threads=1, uint64_t seed=0, gain=None,
     ):
         ends = np.array([tail, head], np.int32)
         if not ends.size or ends.min() < 0 or ends.max() >= nodes or (ends[0] == ends[1]).any():
             raise ValueError(f"there must be arcs, each between two different nodes below {nodes}")
         self.ends = ends
         self.weight = np.empty(ends.shape[1])
+        self.gain = np.full(ends.shape[1], 1 if gain is None else gain, float)
+        cdef const double* gains = NULL if gain is None else &self.gain[0]
         memset(&self.options, 0, sizeof(pwlnet_options))
         self.options.time_limit = INFINITY
         pwlnet_monitor_start(&self.monitor, &self.options)
         cdef int kind = PRECONDITIONERS.index(preconditioner)
         init_system(
             &self.system,
-            Graph(nodes, ends.shape[1], &self.ends[0, 0], &self.ends[1, 0], &self.weight[0], NULL),
+            Graph(nodes, ends.shape[1], &self.ends[0, 0], &self.ends[1, 0], &self.weight[0], gains, NULL, NULL),
             Settings(kind, paper, pwlnet_parallel_threads(threads), seed, &self.monitor),
             &self.arena,
         )
@@ -63,7 +68,7 @@ cdef class Probe:
             raise MemoryError
 
     cdef double[::1] by_node(self, values):
-        return np.full(self.system.graph.nodes, values, float)
+        return np.full(self.system.network.nodes, values, float)
 
     def update(self, weight):
         np.copyto(np.asarray(self.weight), weight)
@@ -72,7 +77,8 @@ cdef class Probe:
 
     def apply(self, rhs):
         cdef double[::1] x = self.by_node(0)
-        apply(&self.system.preconditioner, self.by_node(rhs), x)
+        cdef Py_ssize_t nodes = self.system.graph.nodes
+        apply(&self.system.preconditioner, self.by_node(rhs)[:nodes], x[:nodes])
         return np.asarray(x)
 
     def solve(self, rhs, double relative, double absolute=INFINITY, guess=0):
