@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -125,20 +126,29 @@ class Solution:
             proofs.check_optimal(self.network, self.flow, self.potential, self.objective, INEXACT_MARGIN * self.tol)
         elif self.status == Status.INFEASIBLE and self.infeasibility is not None:
             cut = self.infeasibility
-            proofs.check_cut(self.network, cut.nodes, cut.side, cut.shortfall)
+            proofs.check_cut(self.network, cut.nodes, cut.side, cut.shortfall, cut.weights)
         elif self.status == Status.UNBOUNDED and self.cycle is not None and self.feasible_flow is not None:
             proofs.check_feasible(self.network, self.feasible_flow)
             proofs.check_cycle(self.network, self.cycle)
+        elif self.status == Status.UNBOUNDED and self.direction is not None and self.feasible_flow is not None:
+            proofs.check_feasible(self.network, self.feasible_flow)
+            proofs.check_direction(self.network, self.direction)
         else:
             raise ProofError(f"this solution, with status {self.status}, carries no proof")
         return True
+
+    def _travelled(self, ways: Iterable[tuple[int, float]]) -> str:
+        return proofs.listed([self.network.arc_label(arc) + (" backwards" if way < 0 else "") for arc, way in ways])
 
     def __str__(self) -> str:
         if self.infeasibility is not None:
             return f"infeasible: {self.infeasibility}"
         if self.cycle is not None:
-            arcs = [self.network.arc_label(arc) + (" backwards" if way < 0 else "") for arc, way in self.cycle]
-            return f"unbounded: flow can circle at a gain without limit over arcs {proofs.listed(arcs)}"
+            return f"unbounded: flow can circle at a gain without limit over arcs {self._travelled(self.cycle)}"
+        if self.direction is not None:
+            moved = np.flatnonzero(self.direction)
+            arcs = self._travelled(zip(moved.tolist(), self.direction[moved].tolist(), strict=True))
+            return f"unbounded: the cost falls without limit as more flows over arcs {arcs}"
         cost = f", cost {self.objective:.12g}" if self.status == Status.OPTIMAL else ""
         rescue = "; the interior point stalled and the simplex finished" if self.recovered else ""
         work = f"{self.method}: {self.iterations:,} iterations, {self.pivots:,} pivots, {self.seconds:.3g} s"

@@ -64,7 +64,7 @@ class Infeasibility:
         return f"lower that {self._kind}, or {', or '.join(steps)}"
 
     def __str__(self) -> str:
-        net = net_supply(self.network)
+        net = 0.0 if self.network.has_gains or self.network.has_supply_ranges else net_supply(self.network.supply, self.network.flow_epsilon)
         reasons = [self._totals(net)] if net else []
         is_whole_network = len(self.nodes) == self.network.num_nodes
         if not len(self.arcs) and not (net and is_whole_network):

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import DOUBLE_EPSILON, Floats, Indices
-from .._tolerances import ROUNDINGS, imbalance, node_mass
+from .._balance import imbalance, node_mass
+from .._tolerances import ROUNDINGS
 from ..network import Network
 from ._paths import count_barriers
 
