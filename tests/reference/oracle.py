@@ -10,6 +10,8 @@ class Answer(NamedTuple):
     objective: Fraction | None = None
     size: Fraction | None = None  # of the objective's terms, which may cancel
     unmet: Fraction | None = None  # the least sum of |excess| that a flow within bounds can leave
+    flow: list | None = None
+    potential: list | None = None  # what a unit at each node adds to the objective, or if infeasible to `unmet`
 
 
 def shortest_paths(distance, moves):

@@ -16,16 +16,24 @@ class Arc(NamedTuple):
     head: int
     points: tuple  # the lower bound, then each end; the outer two may be infinite floats
     slopes: tuple
+    gain: Fraction = 1
+
+    def column(self):
+        """What a unit of flow takes from each node."""
+        if self.tail != self.head:
+            return {self.tail: 1, self.head: -self.gain}
+        return {} if self.gain == 1 else {self.tail: 1 - self.gain}
 
     def intervals(self):
         return zip(self.slopes, pairwise(self.points), strict=True)
 
+    def interval_costs(self, flow):
+        stretched = pairwise((-inf, *self.points[1:-1], inf))
+        for slope, (start, end) in zip(self.slopes, stretched, strict=True):
+            yield slope * (min(max(flow, start), end) - min(max(0, start), end))
+
     def cost(self, flow):
-        stretched = self._replace(points=(-inf, *self.points[1:-1], inf))
-        return sum(
-            slope * (min(max(flow, start), end) - min(max(0, start), end))
-            for slope, (start, end) in stretched.intervals()
-        )
+        return sum(self.interval_costs(flow)) if flow else 0
 
     def moves(self, flow):
         """Yield (direction, from, to, cost of a unit, room) for each way that the flow can change."""
@@ -41,6 +49,20 @@ class Problem:
     supply: tuple
     arcs: tuple
     dtype: str = "float64"
+    supply_max: tuple | None = None
+
+    @property
+    def most_supply(self):
+        return self.supply_max or self.supply
+
+    @property
+    def has_gains(self):
+        return any(arc.gain != 1 for arc in self.arcs)
+
+    def ranges(self):
+        """The node, the least supply and the most, wherever those differ."""
+        pairs = enumerate(zip(self.supply, self.most_supply, strict=True))
+        return [(node, low, high) for node, (low, high) in pairs if low != high]
 
     @property
     def epsilon(self):
@@ -51,21 +73,22 @@ class Problem:
         excess = list(self.supply)
         for arc, amount in zip(self.arcs, flow, strict=True):
             excess[arc.tail] -= amount
-            excess[arc.head] += amount
+            excess[arc.head] += arc.gain * amount
         return excess
 
     def costs(self, flow):
         return [arc.cost(amount) for arc, amount in zip(self.arcs, flow, strict=True)]
 
-    def converted(self, flow, slope):
-        """The problem with a function applied to each flow, and another to each slope."""
-        arcs = (Arc(*arc[:2], tuple(map(flow, arc.points)), tuple(map(slope, arc.slopes))) for arc in self.arcs)
-        return Problem(tuple(map(flow, self.supply)), tuple(arcs), self.dtype)
+    def converted(self, flow, slope, gain=lambda gain: gain):
+        """The problem with a function applied to each flow, another to each slope, and a third to each gain."""
+        arcs = (Arc(*a[:2], tuple(map(flow, a.points)), tuple(map(slope, a.slopes)), gain(a.gain)) for a in self.arcs)
+        supply_max = self.supply_max and tuple(map(flow, self.supply_max))
+        return Problem(tuple(map(flow, self.supply)), tuple(arcs), self.dtype, supply_max)
 
     def rounded(self):
         """The problem that the solver is given."""
         kind = np.dtype(self.dtype).type
-        return self.converted(*[lambda value: float(kind(value))] * 2)
+        return self.converted(*[lambda value: float(kind(value))] * 3)
 
     def network(self):
         arcs = self.arcs
@@ -77,21 +100,32 @@ class Problem:
             slopes=np.array([slope for arc in arcs for slope in arc.slopes], self.dtype),
             ends=np.array([end for arc in arcs for end in arc.points[1:]], self.dtype),
             lower=np.array([arc.points[0] for arc in arcs], self.dtype),
+            gain=np.array([arc.gain for arc in arcs], self.dtype) if self.has_gains else None,
+            supply_max=self.supply_max and np.array(self.supply_max, self.dtype),
         )
 
     def __repr__(self):
+        def word(value):
+            decimal = str(float(value)).removesuffix(".0")
+            return decimal if isinstance(value, float) or Fraction(decimal) == value else str(value)
+
         def text(values):
-            return " ".join(str(float(value)).removesuffix(".0") for value in values)
+            return f'"{" ".join(map(word, values))}"'
 
-        rows = (f'    ({a.tail}, {a.head}, "{text(a.points)}", "{text(a.slopes)}"),\n' for a in self.arcs)
-        return f'written(\n    "{text(self.supply)}",\n{"".join(rows)}    dtype="{self.dtype}",\n)'
+        def row(arc):
+            parts = arc.points, arc.slopes, *([[arc.gain]] if arc.gain != 1 else [])
+            return f"({arc.tail}, {arc.head}, {', '.join(map(text, parts))})"
+
+        lines = [text(self.supply), *map(row, self.arcs), f'dtype="{self.dtype}"']
+        lines += [f"supply_max={text(self.supply_max)}"] if self.supply_max else []
+        return "written(\n" + "".join(f"    {line},\n" for line in lines) + ")"
 
 
-def written(supply, *arcs, dtype="float64"):
-    """Build a problem from decimal text: the supplies, then (tail, head, points, slopes) for each arc."""
+def written(supply, *arcs, dtype="float64", supply_max=None):
+    """Build a problem from text: the supplies, then (tail, head, points, slopes) and any gain for each arc."""
 
     def numbers(text):
         return tuple(float(word) if "inf" in word else Fraction(word) for word in text.split())
 
-    rows = (Arc(tail, head, numbers(points), numbers(slopes)) for tail, head, points, slopes in arcs)
-    return Problem(numbers(supply), tuple(rows), dtype)
+    rows = (Arc(*arc[:2], numbers(arc[2]), numbers(arc[3]), *map(Fraction, arc[4:])) for arc in arcs)
+    return Problem(numbers(supply), tuple(rows), dtype, supply_max and numbers(supply_max))

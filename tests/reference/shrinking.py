@@ -5,20 +5,33 @@ from functools import partial
 from itertools import combinations
 from math import isinf
 
-from .problem import Problem
-
 
 def without(items, index):
     return items[:index] + items[index + 1 :]
 
 
+def with_supplies(problem, change):
+    """Apply a change, in place, to a list of each end of the ranges."""
+    low, high = list(problem.supply), list(problem.most_supply)
+    change(low)
+    change(high)
+    return replace(problem, supply=tuple(low), supply_max=problem.supply_max and tuple(high))
+
+
 def drop_arc(j, point, problem):
     """Remove arc j, leaving in the supplies a flow at one of its points, or none."""
-    arc, supply = problem.arcs[j], list(problem.supply)
-    if point is not None and point < len(arc.points) and not isinf(arc.points[point]):
-        supply[arc.tail] -= arc.points[point]
-        supply[arc.head] += arc.points[point]
-    return Problem(tuple(supply), without(problem.arcs, j), problem.dtype)
+    arc = problem.arcs[j]
+
+    def leave_flow(supply):
+        if point is not None and point < len(arc.points) and not isinf(arc.points[point]):
+            for node, entry in arc.column().items():
+                supply[node] -= entry * arc.points[point]
+
+    return replace(with_supplies(problem, leave_flow), arcs=without(problem.arcs, j))
+
+
+def drop_gain(j, problem):
+    return replace(problem, arcs=(*problem.arcs[:j], problem.arcs[j]._replace(gain=1), *problem.arcs[j + 1 :]))
 
 
 def drop_interval(j, k, problem):
@@ -30,11 +43,12 @@ def drop_interval(j, k, problem):
 
 
 def merge_nodes(kept, gone, problem):
-    supply = list(problem.supply)
-    supply[kept] += supply[gone]
-    label = [kept if node == gone else node - (node > gone) for node in range(len(supply))]
+    def merge(supply):
+        supply[kept] += supply.pop(gone)
+
+    label = [kept if node == gone else node - (node > gone) for node in range(len(problem.supply))]
     arcs = (arc._replace(tail=label[arc.tail], head=label[arc.head]) for arc in problem.arcs)
-    return Problem(without(tuple(supply), gone), tuple(arcs), problem.dtype)
+    return replace(with_supplies(problem, merge), arcs=tuple(arcs))
 
 
 def smaller_chains(chain):
@@ -45,6 +59,7 @@ def smaller_chains(chain):
     edits = [partial(drop_arc, j, point) for j, arc in arcs for point in (None, *range(len(arc.points)))]
     edits += [partial(merge_nodes, *pair) for pair in combinations(range(len(last.supply)), 2)]
     edits += [partial(drop_interval, j, k) for j, arc in arcs for k in range(len(arc.slopes))]
+    edits += [partial(drop_gain, j) for j, _ in arcs]
     yield from (list(map(edit, chain)) for edit in edits)
 
 

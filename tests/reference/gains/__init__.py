@@ -1,0 +1,1 @@
+"""The judges of networks with gains or supply ranges."""
