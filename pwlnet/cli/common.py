@@ -7,6 +7,8 @@ from argparse import ArgumentParser, Namespace
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from ..formats import files_of, read
 from ..network import Network
 
@@ -40,8 +42,18 @@ def protect_input(arguments: Namespace, output: str, output_nodes: str | None = 
             raise ValueError(f"{target}: the output would replace the input")
 
 
+def counts_of(network: Network) -> dict[str, int]:
+    """Gains other than 1 and supply ranges are counted only where there are any."""
+    counts = {"nodes": network.num_nodes, "arcs": network.num_arcs, "intervals": network.num_intervals}
+    if network.has_gains:
+        counts["gains"] = int(np.count_nonzero(network.gain != 1))
+    if network.supply_max is not None and network.has_supply_ranges:
+        counts["supply_ranges"] = int(np.count_nonzero(network.supply_max > network.supply))
+    return counts
+
+
 def size_of(network: Network) -> str:
-    return f"{network.num_nodes:,} nodes, {network.num_arcs:,} arcs, {network.num_intervals:,} intervals"
+    return ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in counts_of(network).items())
 
 
 def print_json(report: dict[str, Any]) -> None:

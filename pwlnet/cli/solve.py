@@ -16,7 +16,7 @@ from ..network import Network
 from ..progress import Progress, log
 from ..solution import METHODS, Solution, Status
 from ..solving import solve
-from .common import Exit, add_network_arguments, print_json, protect_input, read_network, size_of
+from .common import Exit, add_network_arguments, counts_of, print_json, protect_input, read_network, size_of
 
 _EXITS = {Status.OPTIMAL: Exit.SUCCESS, Status.INFEASIBLE: Exit.INFEASIBLE, Status.UNBOUNDED: Exit.UNBOUNDED}
 _OPTIONS = ("method", "crossover", "tol", "max_iterations", "time_limit", "threads")
@@ -69,13 +69,17 @@ def _solve(network: Network, arguments: Namespace) -> Solution:
 
 def _report(solution: Solution) -> dict[str, Any]:
     network = solution.network
-    report = {name: getattr(solution, name) for name in _FIGURES}
-    report |= {"nodes": network.num_nodes, "arcs": network.num_arcs, "intervals": network.num_intervals}
+    report = {name: getattr(solution, name) for name in _FIGURES} | counts_of(network)
     if (proof := solution.infeasibility) is not None:
         names = network.node_names or range(network.num_nodes)
         report |= {"cut": [names[node] for node in proof.nodes], "shortfall": proof.shortfall}
+        if proof.weights is not None:
+            report["weights"] = proof.weights.tolist()
     if solution.cycle is not None:
         report["cycle"] = solution.cycle
+    if solution.direction is not None:
+        arcs = np.flatnonzero(solution.direction)
+        report["direction"] = list(zip(arcs.tolist(), solution.direction[arcs].tolist(), strict=True))
     return report | {"message": str(solution)}
 
 

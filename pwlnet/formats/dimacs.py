@@ -87,6 +87,9 @@ def read_network(path: Path) -> Network:
 
 def write_network(network: Network, path: Path) -> None:
     """An arc for each interval, since DIMACS costs are linear."""
+    if network.has_gains or network.has_supply_ranges:
+        what = "gains" if network.has_gains else "supply ranges"
+        raise FormatError(f"{path}: DIMACS cannot hold {what}; write .npz, .json, .csv, .tsv or .xlsx")
     if network.num_intervals > network.num_arcs:
         network = network.expanded()
     with replacing(path) as file:

@@ -10,16 +10,17 @@ from numpy.typing import NDArray
 from .._arrays import DOUBLE_EPSILON, floats, integers
 from ..errors import FormatError
 from ..infeasibility import Infeasibility
-from ..network import ARRAYS, Network
+from ..network import ARRAYS, OPTIONAL_ARRAYS, Network
 from ..solution import Solution, Status
 from .source import quoted
 
 Fields = dict[str, Any]
-VERSION = 1
+VERSION = 2  # adds gains and supply ranges; what has neither is written as version 1
 NETWORK, SOLUTION = "pwlnet-network", "pwlnet-solution"
 NAMES = ("node_names", "arc_names")
-UNSUPPORTED = ("gain", "gains", "loss", "losses", "multiplier", "upper", "capacity", "cost")
-_EPSILONS = {"flow_epsilon": ("supply", "ends", "lower"), "slope_epsilon": ("slopes",)}
+UNSUPPORTED = ("gains", "efficiency", "loss", "losses", "multiplier", "upper", "capacity", "cost")
+_MODEL = (*ARRAYS, *OPTIONAL_ARRAYS, "demand")
+_EPSILONS = {"flow_epsilon": ("supply", "supply_max", "ends", "lower", "gain"), "slope_epsilon": ("slopes", "gain")}
 
 
 def _storable(name: Hashable) -> Any:
@@ -79,9 +80,17 @@ def _in_precision(array: NDArray[Any], epsilon: float) -> NDArray[Any]:
     return array
 
 
+def _heading(kind: str, network: Network) -> Fields:
+    return {"format": kind, "version": VERSION if network.has_gains or network.has_supply_ranges else 1}
+
+
 def from_network(network: Network) -> Fields:
-    fields: Fields = {"format": NETWORK, "version": VERSION, "constant": network.constant}
+    fields = _heading(NETWORK, network) | {"constant": network.constant}
     fields |= {name: getattr(network, name) for name in ARRAYS}
+    if network.has_gains:
+        fields["gain"] = network.gain
+    if network.has_supply_ranges:
+        fields["supply_max"] = network.supply_max
     fields |= {name: getattr(network, name) for name in _EPSILONS if getattr(network, name) > DOUBLE_EPSILON}
     for key in NAMES:
         if (names := getattr(network, key)) is not None:
@@ -91,14 +100,14 @@ def from_network(network: Network) -> Fields:
 
 def to_network(fields: Fields) -> Network:
     _check_heading(fields, NETWORK, ("tail", "head", "slopes", "ends"))
-    given = {name: fields[name] for name in (*ARRAYS, "demand") if name in fields}
+    given = {name: fields[name] for name in _MODEL if name in fields}
     for key in fields.keys() - given.keys():
-        if key.strip().lower() in (*UNSUPPORTED, *ARRAYS, "demand"):
+        if key.strip().lower() in (*UNSUPPORTED, *_MODEL):
             raise FormatError(f"the field {quoted(key)} would change the model, and is not supported")
-    for key, names in _EPSILONS.items():
-        if (epsilon := _number(fields, key, 0.0)) > DOUBLE_EPSILON:
-            present = (name for name in names if given.get(name) is not None)
-            given |= {name: _in_precision(floats(name, given[name], 2)[0], epsilon) for name in present}
+    for name, value in given.items():
+        epsilon = min((_number(fields, key, 0.0) for key, names in _EPSILONS.items() if name in names), default=0.0)
+        if epsilon > DOUBLE_EPSILON and value is not None and not np.isscalar(value):
+            given[name] = _in_precision(floats(name, value, 2)[0], epsilon)
     for key in NAMES:
         if fields.get(key) is not None:
             if not isinstance(fields[key], list):
@@ -108,11 +117,19 @@ def to_network(fields: Fields) -> Network:
 
 
 def from_solution(solution: Solution) -> Fields:
-    fields: Fields = {"format": SOLUTION, "version": VERSION, "status": str(solution.status)}
+    fields = _heading(SOLUTION, solution.network) | {"status": str(solution.status)}
     if solution.status == Status.OPTIMAL:
         fields |= {name: getattr(solution, name) for name in ("objective", "tol", "flow", "potential")}
+        if solution.network.has_gains:
+            fields["arrival"] = solution.arrival
+        if solution.network.has_supply_ranges:
+            fields["net_outflow"] = solution.net_outflow
     elif (proof := solution.infeasibility) is not None:
         fields |= {"cut": proof.nodes, "side": proof.side, "shortfall": proof.shortfall, "flow": proof.flow}
+        if proof.weights is not None:
+            fields["weights"] = proof.weights
+    elif solution.direction is not None:
+        fields |= {"direction": solution.direction, "flow": solution.feasible_flow}
     elif solution.cycle is not None:
         arcs, directions = np.array(solution.cycle).T
         fields |= {"cycle": arcs, "direction": directions, "flow": solution.feasible_flow}
@@ -150,7 +167,11 @@ def to_solution(fields: Fields, network: Network) -> Solution:
         raise FormatError("tol must lie between 0 and 1")
     if status == Status.INFEASIBLE:
         cut, side = _indices(fields, "cut", network.num_nodes), -1 if _number(fields, "side", 1) < 0 else 1
-        solution.infeasibility = Infeasibility(network, cut, side, _number(fields, "shortfall", np.nan), flow)
+        weights = None if fields.get("weights") is None else _vector(fields, "weights", len(cut))
+        solution.infeasibility = Infeasibility(network, cut, side, _number(fields, "shortfall", np.nan), flow, weights)
+    elif status == Status.UNBOUNDED and fields.get("cycle") is None and fields.get("direction") is not None:
+        solution.direction = _vector(fields, "direction", network.num_arcs)
+        solution.feasible_flow = flow
     elif status == Status.UNBOUNDED:
         arcs = _indices(fields, "cycle", network.num_arcs)
         directions = np.where(_vector(fields, "direction", len(arcs)) < 0, -1, 1)

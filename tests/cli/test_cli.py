@@ -72,6 +72,53 @@ def test_check_accepts_the_optimum_of_this_network_only(run, suffix):
     assert (code, json.loads(out)["valid"]) == (1, False)
 
 
+def save_lossy(loss="20%", plant="0,50", town="-8,", cost=2):
+    Path("b.csv").write_text(f"from,to,cost,loss\nplant,town,{cost},{loss}\n")
+    Path("b.nodes.csv").write_text(f"node,supply,supply_max\nplant,{plant}\ntown,{town}\n")
+
+
+def test_results_show_what_arrives_and_what_each_node_gives(run):
+    save_lossy()
+    assert "1 intervals, 1 gains, 1 supply ranges\noptimal, cost 20 " in run("solve b.csv -o out.csv")[1]
+    assert Path("out.csv").read_text().startswith("arc,from,to,flow,arrival,cost,marginal_cost\n0,plant,town,10,8,20,")
+    assert Path("out.nodes.csv").read_text().startswith("node,supply,supply_max,net_outflow,potential\nplant,0,50,10,0")
+    run("solve b.csv -o out.json")
+    saved = json.loads(Path("out.json").read_text())
+    assert (saved["arrival"], saved["net_outflow"]) == ([8], [10, -8])
+
+
+@pytest.mark.parametrize("suffix", [".json", ".sol", ".csv"])
+@pytest.mark.parametrize("change", [{"loss": "10%"}, {"plant": "0,9"}])
+def test_check_heeds_gains_and_ranges(run, suffix, change):
+    save_lossy()
+    run(f"solve b.csv -o out{suffix}")
+    assert run(f"check b.csv out{suffix}")[0] == 0
+    save_lossy(**change)
+    assert run(f"check b.csv out{suffix}")[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("model", "code", "proof"),
+    [({"plant": "0,9"}, 3, "weights"), ({"plant": "0,inf", "town": "-inf,0", "cost": -1}, 4, "direction")],
+)
+def test_proofs_with_gains_are_shown_and_checked(run, model, code, proof):
+    save_lossy(**model)
+    found, out, _ = run("solve b.csv --json -o out.npz")
+    report = json.loads(out)
+    assert (found, report["gains"]) == (code, 1)
+    assert len(report[proof]) == len(report.get("cut", ["the arc"]))
+    assert run("check b.csv out.npz")[:2] == (0, f"verified: {report['status']}\n")
+    save_lossy()
+    assert run("check b.csv out.npz")[0] == 1
+
+
+def test_gains_do_not_convert_to_dimacs(run):
+    save_lossy()
+    code, _, err = run("convert b.csv a.min")
+    assert (code, Path("a.min").read_text()) == (2, PROBLEM)
+    assert "DIMACS cannot hold gains" in err
+
+
 def test_a_file_cannot_loosen_its_own_check(run):
     Path("out.json").write_text('{"status": "optimal", "objective": 0, "flow": [0, 0, 0], "tol": 0.5}')
     assert run("check a.min out.json")[0] == 1

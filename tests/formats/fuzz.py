@@ -15,7 +15,7 @@ import atheris
 with atheris.instrument_imports(include=["pwlnet"]):
     import pwlnet
 
-FORMATS = ("min", "csv", "json", "npz", "xlsx", "sol", "solution.json")
+FORMATS = ("min", "csv", "calvin.csv", "json", "npz", "xlsx", "sol", "solution.json")
 BETWEEN_PARTS = b"\n--8<--\n"
 NETWORK = pwlnet.Network(
     tail=[0, 0, 1],
@@ -28,20 +28,44 @@ NETWORK = pwlnet.Network(
     node_names=["=a", ("b", 1), "é"],
     constant=7,
 )
+LOSSY = NETWORK.replace(gain=[0.5, 1, 1.25], supply=[-float("inf"), 0, -2.5], supply_max=[9, 0, -2])
+INFEASIBLE = LOSSY.replace(supply_max=[0, 0, -2])
+UNBOUNDED = LOSSY.replace(tail=[0, 0, 0], supply_max=float("inf"))
+LINKS = b"""i,j,k,cost,amplitude,lower_bound,upper_bound
+SOURCE,a,0,1,0.9,2,5
+SOURCE,a,1,-2,0.9,0,1e12
+a,SINK,0,0,1,-1,9
+"""
+PERCENTAGES = b"from,to,cost,Loss (%),efficiency\na,b,1,5,95%\n" + BETWEEN_PARTS + b"node,supply,supply_max\na,-inf,3\n"
+
+
+def saved(item, path):
+    """The parts of the file, or of the files beside it too, by name."""
+    if isinstance(item, bytes):
+        path.write_bytes(item)
+    else:
+        pwlnet.write(item, path)
+    if not zipfile.is_zipfile(path):
+        return {file: file.read_bytes() for file in sorted(path.parent.glob("a.*"))}
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist() if "theme" not in name}
+
+
+def samples(kind):
+    """Those of one kind are stored in the same parts."""
+    if kind.startswith("sol"):
+        return map(pwlnet.solve, [NETWORK] if kind == "sol" else [NETWORK, INFEASIBLE, UNBOUNDED, LOSSY])
+    return {"min": [NETWORK], "calvin.csv": [LINKS], "csv": [PERCENTAGES, NETWORK, LOSSY]}.get(kind, [LOSSY])
 
 
 def main(kind, options, folder):
     path, corpus = folder / f"a.{kind}", folder / "corpus"
     is_solution, zipped = kind.startswith("sol"), kind in ("npz", "xlsx")
-    pwlnet.write(pwlnet.solve(NETWORK) if is_solution else NETWORK, path)
-    if zipped:
-        with zipfile.ZipFile(path) as archive:
-            parts = {name: archive.read(name) for name in archive.namelist() if "theme" not in name}
-    else:
-        parts = {file: file.read_bytes() for file in sorted(folder.iterdir())}
-    seed = BETWEEN_PARTS.join(parts.values())
     corpus.mkdir()
-    (corpus / "clean").write_bytes(seed)
+    for number, item in enumerate(samples(kind)):
+        parts = saved(item, path)
+        seed = BETWEEN_PARTS.join(parts.values())
+        (corpus / str(number)).write_bytes(seed)
     (corpus / "other").write_bytes(path.read_bytes() if zipped else seed.replace(b",", b";").replace(b".", b","))
 
     def attempt(data):

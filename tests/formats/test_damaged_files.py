@@ -31,7 +31,7 @@ def assert_refused(path, message):
 @pytest.mark.parametrize("suffix", [".min", ".min.gz", ".json", ".npz", ".xlsx", ".csv.gz"])
 def test_truncated(tmp_path, suffix):
     path = tmp_path / f"a{suffix}"
-    pwlnet.write(pwlnet.Network(**FIELDS), path)
+    pwlnet.write(pwlnet.Network(**FIELDS, **({} if ".min" in suffix else {"gain": 0.5, "supply_max": 2})), path)
     data = path.read_bytes()
     for size in range(0, len(data) - 2, len(data) // 20):
         path.write_bytes(data[:size])
@@ -82,8 +82,9 @@ def test_size_limit(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (json.dumps(FIELDS | {"version": 2}), "version is 2"),
-        (json.dumps(FIELDS | {"gain": [0.9]}), "'gain' would change the model"),
+        (json.dumps(FIELDS | {"version": 3}), "version is 3"),
+        (json.dumps(FIELDS | {"efficiency": [0.9]}), "'efficiency' would change the model"),
+        (json.dumps(FIELDS | {"Supply_max": [2, 0]}), "'Supply_max' would change the model"),
         (json.dumps(FIELDS | {"ends": None}), "lacks the field ends"),
         (json.dumps(FIELDS | {"constant": [1]}), "constant must be a number"),
         (json.dumps(FIELDS | {"node_names": [{}, 1]}), "a name must be"),
@@ -97,6 +98,35 @@ def test_size_limit(tmp_path, monkeypatch):
 def test_bad_json(tmp_path, text, message):
     (tmp_path / "a.json").write_text(text)
     assert_refused(tmp_path / "a.json", message)
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"gain": [0]}, r"arc 0 \(0 -> 1\): the gain is 0"),
+        ({"gain": [None]}, "arc 0 .*the gain is nan"),
+        ({"gain": [1, 1]}, "gain has 2 entries"),
+        ({"supply_max": [1, -2]}, "node 1: the range is upside down"),
+    ],
+)
+def test_bad_gains_and_ranges(tmp_path, fields, message):
+    (tmp_path / "a.json").write_text(json.dumps(FIELDS | fields))
+    with pytest.raises(pwlnet.InvalidNetwork, match=f"a.json: {message}"):
+        pwlnet.read(tmp_path / "a.json")
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"status": "infeasible", "cut": [0], "weights": [1, 1]}, "weights has 2 entries"),
+        ({"status": "unbounded", "direction": [1, 1]}, "direction has 2 entries"),
+        ({"status": "unbounded"}, "cycle must hold"),
+    ],
+)
+def test_proofs_that_do_not_fit(tmp_path, fields, message):
+    (tmp_path / "a.json").write_text(json.dumps(fields))
+    with pytest.raises(FormatError, match=message):
+        pwlnet.read_solution(tmp_path / "a.json", pwlnet.Network(**FIELDS, gain=0.5))
 
 
 def test_unknown_extension(tmp_path):

@@ -75,7 +75,7 @@ def test_arc_column_tells_curves_apart(read):
 @pytest.mark.parametrize(
     ("arcs", "message"),
     [
-        (with_column("Gain", 0.9), "line 1: the column 'Gain' would change the model"),
+        (with_column("Fixed cost", 9), "line 1: the column 'Fixed cost' would change the model"),
         (with_column("two-way", "yes"), "'two-way' would change the model"),
         (with_column("toll", 3), "'toll' is unknown"),
         (with_column("cost", 3), "'slope' and 'cost' both mean slope"),
@@ -131,8 +131,8 @@ def test_ambiguous_number_needs_the_decimal_mark(read):
 
 def test_other_columns_are_left_out_when_harmless_or_on_request(read):
     assert read(with_column("Notes", 2024)).num_arcs == 2
-    assert read(with_column("# gain", 0.9)).num_arcs == 2
-    assert read(with_column("gain", 0.9), ignore=["Gain"]).num_arcs == 2
+    assert read(with_column("# gain", 0.9)).gain is None
+    assert read(with_column("gain", 0.9), ignore=["Gain"]).gain is None
     with pytest.warns(UserWarning, match="'material' is unknown"):
         read(with_column("material", "steel"))
 

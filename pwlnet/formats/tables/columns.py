@@ -8,16 +8,22 @@ from typing import Any, NamedTuple
 from ...errors import FormatError
 from ..source import quoted
 
+GAINS = ("gain", "efficiency", "loss")
+OPTIONAL = (*GAINS, "supply_max")
+_LEFT_OUT_BY_HASH = (*OPTIONAL, "k", "amplitude")  # before others, # may only start the line of a header
+
 
 class Layout(NamedTuple):
     title: str
     keys: tuple[str, ...]  # a row with these columns, and one of `values`, is the header
     values: tuple[str, ...]
     synonyms: dict[str, str]  # each column's headings, as `simplified` leaves them
+    remarks: tuple[str, ...] = ()  # headings to skip, beyond those that every table may have
 
     def meaning(self, heading: Any) -> str | None:
         word = simplified(heading)
-        return next((column for column, words in self.synonyms.items() if word in words.split()), None)
+        column = next((column for column, words in self.synonyms.items() if word in words.split()), None)
+        return None if column in _LEFT_OUT_BY_HASH and str(heading).startswith("#") else column
 
     def heads(self, cells: Sequence[Any]) -> bool:
         meanings = {self.meaning(cell) for cell in cells if cell != ""}
@@ -40,6 +46,9 @@ ARCS = Layout(
         "capacity": "capacity capacities cap upper upperbound ub max maximum maxflow limit width",
         "slope": "slope slopes cost costs unitcost costperunit marginalcost price unitprice weight",
         "lower": "lower lowerbound lb low min minimum minflow",
+        "gain": "gain gains gainfactor",
+        "efficiency": "efficiency efficiencies",
+        "loss": "loss losses lossrate lossfraction",
     },
 )
 NODES = Layout(
@@ -50,8 +59,16 @@ NODES = Layout(
         "node": _NODE,
         "supply": "supply supplies netsupply",
         "demand": "demand demands netdemand",
+        "supply_max": "supplymax supplymaximum maxsupply maximumsupply",
         "constant": "constant",
     },
+)
+LINKS = Layout(  # CALVIN's
+    "links",
+    ("i", "j"),
+    ("cost",),
+    {name: name.replace("_", "") for name in ("i", "j", "k", "cost", "amplitude", "lower_bound", "upper_bound")},
+    ("link",),  # CALVIN saves i_j_k there
 )
 FLOWS = Layout("flows", ("from", "to"), ("flow",), _ENDS | {"flow": "flow"})
 PRICES = Layout("prices", ("node",), ("potential",), {"node": _NODE, "potential": "potential price"})
@@ -77,7 +94,7 @@ def locate(layout: Layout, header: Sequence[Any], ignore: Sequence[str]) -> tupl
     unknown, ignored = [], {simplified(name) for name in ignore}
     for at, heading in enumerate(header):
         word, column = simplified(heading), layout.meaning(heading)
-        if word in ignored or (column is None and str(heading).startswith("#")):
+        if word in ignored or word in layout.remarks or (column is None and str(heading).startswith("#")):
             continue
         if column in known:
             first = quoted(header[known[column]])
@@ -92,6 +109,11 @@ def locate(layout: Layout, header: Sequence[Any], ignore: Sequence[str]) -> tupl
 def judge_unknown(heading: str, cells: Sequence[Any], place: str) -> None:
     """Refuse a filled column that may belong to the model, and warn of one that holds only words."""
     fix = "remove it, start its heading with #, or name it in --ignore (ignore= in Python)"
+    if simplified(heading) == "amplitude":
+        raise FormatError(
+            f"the column {quoted(heading)} would change the model, and is read only among all of CALVIN's: i, j, k, "
+            f"cost, amplitude, lower_bound and upper_bound. Name it gain if flows are measured at the tail, or {fix}"
+        )
     if _UNSUPPORTED.search(simplified(heading)):
         raise FormatError(f"the column {quoted(heading)} would change the model and is not supported; {fix}")
     if any(re.fullmatch(r"\W*\d[\d\W]*(?:[eE][-+]?\d+)?", str(cell)) for cell in cells):

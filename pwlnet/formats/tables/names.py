@@ -3,12 +3,14 @@
 import warnings
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..._arrays import Indices
 from ...errors import FormatError
 from ...network import Network
+from ..sink import plain
 from ..source import quoted
 from .table import Table, tidy
 
@@ -68,6 +70,14 @@ def node_texts(network: Network) -> list[str]:
         if count > 1 or not text:
             raise FormatError(f"a table cannot tell which node {quoted(text)} is; rename it, or use .json")
     return texts
+
+
+def node_columns(network: Network) -> dict[str, Sequence[Any]]:
+    """The nodes and their supplies, with which the tables of a network and of a solution both start."""
+    columns: dict[str, Sequence[Any]] = {"node": node_texts(network), "supply": plain(network.supply)}
+    if network.supply_max is not None and network.has_supply_ranges:
+        columns["supply_max"] = plain(network.supply_max)
+    return columns
 
 
 def arc_columns(network: Network, arcs: Sequence[int]) -> dict[str, Sequence[str]]:

@@ -12,9 +12,9 @@ from ..._arrays import Floats
 from ...errors import FormatError, InvalidNetwork
 from ...network import Network
 from ..sink import plain
-from . import sheets
-from .columns import ARCS, NODES
-from .names import NodeIndex, arc_columns, node_texts
+from . import bulk, calvin, gains, sheets
+from .columns import ARCS, GAINS, LINKS, NODES
+from .names import NodeIndex, arc_columns, node_columns
 from .table import Table
 
 Rows = NDArray[np.intp]
@@ -55,6 +55,35 @@ def _check_slopes(arcs: Table, order: Rows, slopes: Floats) -> None:
         arcs.refuse(order[at + 1], f"the cost is not convex: the slope falls from {slopes[at]} to {slopes[at + 1]}")
 
 
+def _arc_gains(arcs: Table, order: Rows, offsets: Rows) -> Floats | None:
+    """An arc's gain is that of its first row, which later rows may repeat."""
+    given = gains.row_gains(arcs)[order]
+    gain, first = np.nan_to_num(given, nan=1.0), np.repeat(offsets[:-1], np.diff(offsets))
+    for at in np.flatnonzero(gains.differ(gain[first], given))[:1]:
+        column = next(name for name in GAINS if name in arcs.cells and arcs.cells[name][order[at]] != "")
+        arcs.refuse(
+            order[at],
+            f"{column}: the gain is {gain[at]:.15g}, but {gain[first[at]]:.15g} on {arcs.at(order[first[at]])}, "
+            "the arc's first. An arc has one gain; if these are parallel arcs, tell them apart in an 'arc' column",
+        )
+    return None if np.isnan(given).all() else gain[offsets[:-1]]
+
+
+def _supplies(nodes: Table, count: int) -> tuple[Floats, Floats | None]:
+    """The supply and supply_max of the listed nodes, and of the others up to `count`."""
+    demand, most = nodes.numbers("demand", 0.0), nodes.numbers("supply_max", math.nan)
+    supply, is_fixed, others = nodes.numbers("supply", 0.0) - demand, np.isnan(most), (0, count - len(most))
+    for row in np.flatnonzero(~is_fixed & (demand != 0))[:1]:
+        nodes.refuse(
+            row, "supply_max may count before or after this row's demand; give the net range in supply and supply_max"
+        )
+    for row in np.flatnonzero(is_fixed & np.isinf(supply))[:1]:
+        nodes.refuse(
+            row, f"the supply is {supply[row]}; give a range in supply and supply_max, such as -inf to 0 or 0 to inf"
+        )
+    return np.pad(supply, others), None if is_fixed.all() else np.pad(np.where(is_fixed, supply, most), others)
+
+
 def _build(arcs: Table, nodes: Table) -> Network:
     index = NodeIndex(nodes)
     (tail, head), labels = index.ends(arcs), arcs.names("arc", required=False)
@@ -63,9 +92,9 @@ def _build(arcs: Table, nodes: Table) -> Network:
     ends = arcs.numbers("up_to" if "up_to" in arcs.cells else "capacity", math.inf)[order]
     slopes, lower = arcs.numbers("slope")[order], arcs.numbers("lower", math.nan)
     _check_curves(arcs, order, offsets, ends, lower[order])
-    supply, names = np.zeros(len(index.names)), [labels[row] for row in first]
+    gain, names = _arc_gains(arcs, order, offsets), [labels[row] for row in first]
     with np.errstate(all="ignore"):  # Network refuses what is not finite
-        supply[: index.listed] = nodes.numbers("supply", 0.0) - nodes.numbers("demand", 0.0)
+        supply, supply_max = _supplies(nodes, len(index.names))
         constant = nodes.numbers("constant", 0.0).sum()
     try:
         return Network(
@@ -79,6 +108,8 @@ def _build(arcs: Table, nodes: Table) -> Network:
             node_names=index.names,
             arc_names=names if names and len(set(names) - {""}) == len(names) else None,
             constant=constant,
+            gain=gain,
+            supply_max=supply_max,
         )
     except InvalidNetwork as error:
         if error.arc is not None:
@@ -91,7 +122,17 @@ def _build(arcs: Table, nodes: Table) -> Network:
 
 
 def read(path: Path, nodes_path: Path | None, decimal: str | None, ignore: Sequence[str]) -> Network:
-    arcs, nodes = sheets.read(path, nodes_path, ARCS, NODES)
+    content = sheets.load(path)
+    has_nodes = nodes_path is not None or sheets.companion(path).exists()
+    if isinstance(content, str) and not has_nodes and decimal != "," and (links := bulk.read(content, LINKS, ignore)):
+        del content  # hundreds of megabytes for the statewide model
+        return calvin.to_network(links, str(path), "line")
+    arcs, nodes = sheets.find_tables(path, content, nodes_path, ARCS, NODES)
+    del content
+    if calvin.holds_links(arcs, ignore):
+        if nodes is not None:
+            raise FormatError(f"{arcs.place}: CALVIN's links hold the whole model, and take no nodes from {nodes.place}")
+        return calvin.to_network(calvin.columns_of(arcs, ignore, decimal), arcs.place, arcs.unit)
     arcs.select(ignore)
     if nodes is None:
         raise FormatError(
@@ -111,7 +152,10 @@ def write(network: Network, path: Path, nodes_path: Path | None) -> None:
         arcs["lower"] = plain(network.lower[arc])
     arcs["up_to"] = ["" if end == "inf" else end for end in plain(network.ends)]
     arcs["slope"] = plain(network.slopes)
-    nodes = {"node": node_texts(network), "supply": plain(network.supply)}
+    nodes = node_columns(network)
+    # Readers from before ranges refuse an unknown column only if it has digits, but always refuse one of gains.
+    if network.has_gains or set(nodes.get("supply_max", ())) == {"inf"}:
+        arcs["gain"] = plain(network.arrival(np.ones(network.num_arcs))[arc])
     if network.constant:
         if not network.num_nodes:
             raise FormatError(f"{path}: a table without nodes has no room for the constant")

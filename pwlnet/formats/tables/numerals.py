@@ -14,6 +14,14 @@ _INFINITIES = ("inf", "infinity", "infinite", "∞", "unlimited", "unbounded", "
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a fraction, or thousands
 
 
+class Percentage(float):
+    """A number that a workbook shows as a percentage: 0.05 for 5%."""
+
+
+def is_percentage(cell: Any) -> bool:
+    return isinstance(cell, Percentage) or (isinstance(cell, str) and cell.endswith("%"))
+
+
 def _grammar(mark: str, group: str) -> re.Pattern[str]:
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_SPACES}]\d{{3}})+)"
     return re.compile(rf"[-+]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
@@ -35,7 +43,7 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
     """The mark that the first number with only one reading uses."""
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            marks = [mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(_bare(cell))]
+            marks = [mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(_bare(cell.rstrip("% ")))]
             if len(marks) == 1:
                 return marks[0]
     return None
@@ -64,3 +72,10 @@ def parse(cell: Any, mark: str | None, point_is_decimal: bool) -> float:
         raise FormatError(f"{quoted(cell)} does not use {mark!r}, the decimal mark of this table")
     hint = "; open and save the workbook to calculate it" if text.startswith("=") else ""
     raise FormatError(f"{quoted(cell)} is not a number{hint}")
+
+
+def parse_share(cell: Any, mark: str | None, point_is_decimal: bool) -> float:
+    """Like `parse`, and 5% is 0.05."""
+    if isinstance(cell, str) and cell.endswith("%") and cell != "%":
+        return parse(cell[:-1].rstrip(), mark, point_is_decimal) / 100
+    return parse(cell, mark, point_is_decimal)

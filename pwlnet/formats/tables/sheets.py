@@ -28,7 +28,7 @@ def companion(path: Path) -> Path:
     return path if _is_workbook(path) else path.with_name(name)
 
 
-def _load(path: Path) -> Content:
+def load(path: Path) -> Content:
     with blaming(path):
         return workbook.read(path) if _is_workbook(path) else read_text(path)
 
@@ -62,15 +62,16 @@ def _no_header(path: Path, content: Content, layout: Layout) -> FormatError:
     return FormatError(f"{path}: found no header of {layout.title}, with the columns {wanted}{start}")
 
 
-def read(path: Path, nodes: Path | None, arc_layout: Layout, node_layout: Layout) -> tuple[Table, Table | None]:
+def find_tables(
+    path: Path, content: Content, nodes: Path | None, arc_layout: Layout, node_layout: Layout
+) -> tuple[Table, Table | None]:
     """The second table is None if it was not asked for by name and is not in its usual place."""
-    content = _load(path)
     if (arcs := _find(path, content, arc_layout)) is None:
         raise _no_header(path, content, arc_layout)
     other = nodes or companion(path)
     if nodes is None and not other.exists():
         return arcs, None
-    content = content if other == path else _load(other)
+    content = content if other == path else load(other)
     if (table := _find(other, content, node_layout)) is None and (nodes or other != path):
         raise _no_header(other, content, node_layout)
     return arcs, table

@@ -12,7 +12,7 @@ from ..sink import plain
 from ..source import quoted
 from . import sheets
 from .columns import FLOWS, PRICES
-from .names import arc_columns, node_texts
+from .names import arc_columns, node_columns, node_texts
 from .table import Table
 
 
@@ -35,7 +35,7 @@ def _rows_of(table: Table, expected: Mapping[str, Sequence[str]]) -> list[int]:
 
 
 def read(path: Path, nodes_path: Path | None, network: Network) -> Solution:
-    flows, prices = sheets.read(path, nodes_path, FLOWS, PRICES)
+    flows, prices = sheets.find_tables(path, sheets.load(path), nodes_path, FLOWS, PRICES)
     rows = _rows_of(flows, arc_columns(network, range(network.num_arcs)))
     flow, potential = flows.numbers("flow")[rows], np.full(network.num_nodes, np.nan)
     if prices is not None:
@@ -46,10 +46,12 @@ def read(path: Path, nodes_path: Path | None, network: Network) -> Solution:
 
 def write(solution: Solution, path: Path, nodes_path: Path | None) -> None:
     network = solution.network
-    flows = arc_columns(network, range(network.num_arcs)) | {
-        "flow": plain(solution.flow),
-        "cost": plain(network.arc_costs(solution.flow)),
-        "marginal_cost": plain(solution.marginal_cost),
-    }
-    prices = {"node": node_texts(network), "supply": plain(network.supply), "potential": plain(solution.potential)}
+    flows = arc_columns(network, range(network.num_arcs)) | {"flow": plain(solution.flow)}
+    if network.has_gains:
+        flows["arrival"] = plain(solution.arrival)
+    flows |= {"cost": plain(network.arc_costs(solution.flow)), "marginal_cost": plain(solution.marginal_cost)}
+    prices = node_columns(network)
+    if network.has_supply_ranges:
+        prices["net_outflow"] = plain(solution.net_outflow)
+    prices["potential"] = plain(solution.potential)
     sheets.write(path, nodes_path, {FLOWS.title: flows, PRICES.title: prices})

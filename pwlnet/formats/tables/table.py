@@ -47,13 +47,15 @@ class Table:
         self, place: str, layout: columns.Layout, header: Row, rows: Iterable[Row], delimiter: str | None
     ) -> None:
         self.place, self.layout, self.delimiter = place, layout, delimiter
-        self.header_line, self.header = header[0], header[1][:MAX_COLUMNS]
+        self.unit = "line" if delimiter else "row"
+        self.heading_place, self.header = f"{place}: {self.unit} {header[0]}", header[1][:MAX_COLUMNS]
         self.rows = [row for row in rows if row[1] != header[1]]  # pasted exports repeat their header
         self.cells: dict[str, list[Any]] = {}
+        self.headings: dict[str, str] = {}
         self.mark: str | None = None
 
     def at(self, row: int) -> str:
-        return f"{'line' if self.delimiter else 'row'} {self.rows[row][0]}"
+        return f"{self.unit} {self.rows[row][0]}"
 
     def refuse(self, row: int, reason: str) -> NoReturn:
         raise FormatError(f"{self.place}: {self.at(row)}: {reason}")
@@ -61,11 +63,18 @@ class Table:
     def _column(self, at: int) -> list[Any]:
         return [cells[at] if at < len(cells) else "" for _, cells in self.rows]
 
+    def is_filled(self, at: int) -> bool:
+        return any(cell != "" for cell in self._column(at))
+
+    def _is_unused(self, at: int) -> bool:
+        """An empty column for gains or ranges is as good as none, so rows may stop short of it."""
+        return self.layout.meaning(self.header[at]) in columns.OPTIONAL and not self.is_filled(at)
+
     def select(self, ignore: Sequence[str] = (), *, strict: bool = True) -> None:
-        """Fill `cells` and `mark`. If strict, no other column that could matter passes in silence."""
-        heading_place = f"{self.place}: {'line' if self.delimiter else 'row'} {self.header_line}"
-        with blaming(heading_place):
-            known, unknown = columns.locate(self.layout, self.header, ignore)
+        """Fill `cells`, `headings` and `mark`. If strict, no other column that could matter passes in silence."""
+        header = ["" if self._is_unused(at) else heading for at, heading in enumerate(self.header)]
+        with blaming(self.heading_place):
+            known, unknown = columns.locate(self.layout, header, ignore)
             if not self.layout.heads([self.header[at] for at in known.values()]):
                 raise FormatError("a column that the table needs is among those to ignore")
         needed, width = max(known.values()) + 1, len(self.header)
@@ -74,16 +83,17 @@ class Table:
                 hint = "; quote any that holds a comma" if self.delimiter == "," and len(cells) > width else ""
                 self.refuse(row, f"it has {len(cells)} cells, but the header has {width}{hint}")
         for at in unknown if strict else ():
-            self._judge(at, heading_place)
+            self._judge(at)
         self.cells = {column: self._column(at) for column, at in known.items()}
+        self.headings = {column: str(header[at]) for column, at in known.items()}
         numeric = (cells for column, cells in self.cells.items() if column not in (*self.layout.keys, "arc"))
         self.mark = numerals.decimal_mark(chain.from_iterable(numeric))
 
-    def _judge(self, at: int, heading_place: str) -> None:
+    def _judge(self, at: int) -> None:
         cells = self._column(at)
         filled = [row for row, cell in enumerate(cells) if cell != ""]
         if filled and self.header[at] != "":
-            with blaming(heading_place):
+            with blaming(self.heading_place):
                 columns.judge_unknown(str(self.header[at]), cells, self.place)
         elif filled and not (at == 0 and all(str(cell).isdigit() for cell in cells)):  # pandas' index
             self.refuse(filled[0], f"{quoted(cells[filled[0]])} is in a column without a heading")
@@ -96,14 +106,15 @@ class Table:
             return [unguarded(cell) for cell in cells]
         return [str(cell if isinstance(cell, str) or cell % 1 else int(cell)) for cell in cells]
 
-    def numbers(self, column: str, blank: float | None = None) -> Floats:
+    def numbers(self, column: str, blank: float | None = None, *, percentages: bool = False) -> Floats:
         """A blank cell, or a missing column, stands for `blank`; None refuses it."""
         values, point_is_decimal = [], self.delimiter in (",", None)
+        parse = numerals.parse_share if percentages else numerals.parse
         for row, cell in enumerate(self.cells.get(column, [""] * len(self.rows))):
             if cell == "" and blank is None:
                 self.refuse(row, f"{column} is blank")
             try:
-                values.append(blank if cell == "" else numerals.parse(cell, self.mark, point_is_decimal))
+                values.append(blank if cell == "" else parse(cell, self.mark, point_is_decimal))
             except FormatError as error:
                 self.refuse(row, f"{column}: {error}")
         return np.array(values, float)

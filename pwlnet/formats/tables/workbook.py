@@ -1,5 +1,6 @@
 """Rows of cells in xlsx workbooks, through openpyxl."""
 
+import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -10,16 +11,27 @@ from ...errors import FormatError
 from .. import limits
 from ..source import open_archive
 from .delimited import Row
+from .numerals import Percentage
 
 MAX_ROWS = 2**20  # of a sheet, as in Excel
 MAX_CELLS = 2**26  # of a workbook, counting the blanks to the left of a value
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].')  # in a number format, where a % scales nothing
+
+
+def _shows_percent(cell: Any) -> bool:
+    try:
+        return "%" in _LITERALS.sub("", cell.number_format)
+    except IndexError:  # some programs refer to styles that they never save
+        return False
 
 
 def _cell(value: Any, formula: Any) -> Any:
     """A formula that was never calculated stays text, so that it is refused and not read as a blank."""
     if value.value is None:
         return "" if formula is None or value.data_type == "str" else str(formula)
-    return value.value if type(value.value) in (int, float) else str(value.value)
+    if type(value.value) not in (int, float):
+        return str(value.value)
+    return Percentage(value.value) if _shows_percent(value) else value.value
 
 
 def read(path: Path) -> dict[str, list[Row]]:
