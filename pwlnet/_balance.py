@@ -60,11 +60,23 @@ def node_mass(network: Network, flow: Floats) -> Floats:
     return np.abs(supply) + flow_mass(network, flow)
 
 
-def weight_drops(network: Network, nodes: Indices, weights: Floats | None) -> Floats:
-    """What a unit on each arc takes from the weighted nodes; 0 if that is lost in the rounding of the weights."""
+def node_weights(network: Network, nodes: Indices, weights: Floats | None) -> Floats:
+    """A weight for every node: 0 outside `nodes`, and 1 inside unless given."""
     weight = np.zeros(network.num_nodes)
     weight[nodes] = 1.0 if weights is None else weights
+    return weight
+
+
+def weight_drops(network: Network, weight: Floats) -> Floats:
+    """What a unit on each arc takes from the weighted nodes; 0 if that is lost in the rounding of the weights."""
     taken, given = flow_at_ends(network, np.ones(network.num_arcs))
     at_tail, at_head = weight[network.tail] * taken, weight[network.head] * given
     drop = at_tail - at_head
     return np.where(np.abs(drop) > GAIN_TIE * (at_tail + at_head), drop, 0.0)
+
+
+def shortfall_terms(network: Network, side: int, weight: Floats) -> tuple[Floats, Floats]:
+    """The least that each node, and each arc, adds to what the weighted nodes must send (side 1) or receive (-1)."""
+    supply = np.where(weight > 0, network.supply if side > 0 else most_supply(network), 0.0)
+    drop = side * weight_drops(network, weight)
+    return side * weight * supply, -drop * np.select([drop > 0, drop < 0], [network.upper, network.lower])

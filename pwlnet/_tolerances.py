@@ -21,8 +21,9 @@ def _least_size(*arrays: Floats) -> float:
     return float(min(np.abs(array[array != 0]).min(initial=np.inf) for array in arrays))
 
 
-def net_supply(supply: Floats, epsilon: float) -> float:
-    """The sum of finite supplies, or 0 if rounding can explain it, by the rule of csrc/model/rounding.h."""
+def net_supply(network: Network) -> float:
+    """The sum of the supplies, or 0 if rounding can explain it, by the rule of csrc/model/rounding.h."""
+    supply, epsilon = network.supply, network.flow_epsilon
     largest_exact = (2 if epsilon <= DOUBLE_EPSILON else 1) / epsilon
     is_exact = np.array_equal(supply, np.rint(supply)) and np.abs(supply).max(initial=0) <= largest_exact
     share = 0 if is_exact else 2 * epsilon + math.sqrt(np.count_nonzero(supply)) * DOUBLE_EPSILON
@@ -50,12 +51,16 @@ def slope_scale(network: Network) -> float:
     return float(np.median(sizes)) if sizes.size else 0.0
 
 
+def balance_rounding(network: Network) -> float:
+    """What a node's balance may be off by, of its mass."""
+    return max(ROUNDINGS * network.flow_epsilon, SUMMED_WITH_GAINS if network.has_gains else SUMMED)
+
+
 def node_slack(network: Network, flow: Floats, tol: float) -> Floats:
     """How far each node may be out of balance."""
     mass, scale, epsilon = node_mass(network, flow), flow_scale(network, flow), network.flow_epsilon
     data = network.supply, most_supply(network), network.lower, network.ends
-    summed = SUMMED_WITH_GAINS if network.has_gains else SUMMED
-    slack = max(ROUNDINGS * epsilon, summed) * mass + EXACT * np.minimum(mass, scale)
+    slack = balance_rounding(network) * mass + EXACT * np.minimum(mass, scale)
     # Rounding from elsewhere may end up at an idle node, while it is nothing beside every number in the data.
     slack += min(epsilon * mass.sum(), max(EXACT, ROUNDINGS * epsilon) * _least_size(*data))
     slack += (ROUNDINGS * epsilon) ** 2 * min(mass.sum(), network.num_nodes * scale)  # the rounding of that rounding

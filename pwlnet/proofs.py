@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import DOUBLE_EPSILON, Floats, Indices
-from ._balance import flow_at_ends, imbalance, most_supply, surplus, weight_drops
+from ._balance import flow_at_ends, imbalance, most_supply, node_weights, shortfall_terms, surplus
 from ._tolerances import (
     EXACT,
     arc_slack,
@@ -134,15 +134,12 @@ def _product_rounding(network: Network, terms: Floats) -> float:
 def check_cut(network: Network, nodes: Indices, side: int, shortfall: float, weights: Floats | None = None) -> None:
     """Raise ProofError unless the nodes, each counted by its weight, have more to send (side 1) or to receive
     (side -1) than any flow within bounds can move."""
-    if weights is None:
-        nodes = np.unique(nodes)
-        weights = np.ones(len(nodes))
-    elif not (len(weights) == len(nodes) == len(np.unique(nodes)) and (np.isfinite(weights) & (weights > 0)).all()):
-        raise ProofError("the cut must have one positive weight for each of its nodes")
-    drop = side * weight_drops(network, nodes, weights)
-    needs = side * weights * (network.supply if side > 0 else most_supply(network))[nodes]
-    terms = np.r_[needs, -drop[drop > 0] * network.upper[drop > 0], -drop[drop < 0] * network.lower[drop < 0]]
-    excess, rounding = math.fsum(terms), _product_rounding(network, terms)
+    if weights is not None:
+        is_aligned = len(weights) == len(nodes) == len(np.unique(nodes))
+        if not (is_aligned and (np.isfinite(weights) & (weights > 0)).all()):
+            raise ProofError("the cut must have one positive weight for each of its nodes")
+    terms = np.concatenate(shortfall_terms(network, side, node_weights(network, nodes, weights)))
+    excess, rounding = math.fsum(terms[terms != 0]), _product_rounding(network, terms)
     if not excess > rounding:
         raise ProofError("the border of the cut can carry all that its nodes need")
     if not math.isclose(excess, shortfall, rel_tol=EXACT, abs_tol=2 * rounding):
