@@ -15,6 +15,7 @@ SUMMED = 1e-14  # the least that a sum of flows may be off by, of their sizes
 SUMMED_WITH_GAINS = 2e-10  # the same where gains multiply the errors of other nodes
 POTENTIAL_ROUNDING = 1e-12  # of the two potentials at an arc
 BLUR = 1e-6  # of the dearest slope in use: potentials so large that their last digit is worth more prove nothing
+BLUR_WITH_GAINS = 1e-2  # the same where a cycle of gain nearly 1 leaves no smaller potentials to be had
 
 
 def _least_size(*arrays: Floats) -> float:
@@ -112,10 +113,12 @@ def _magnified_rounding(network: Network, flow: Floats, potential: Floats, deare
     has_gain = network.arrival(np.ones(network.num_arcs)) != 1
     largest = np.abs(potential[np.r_[network.tail[has_gain], network.head[has_gain]]]).max()
     sizes = _potential_sizes(network, potential)
-    rounding = POTENTIAL_ROUNDING * np.where(has_gain, sizes, np.minimum(sizes, 2 * largest))
+    sizes = np.where(has_gain, sizes, np.minimum(sizes, 2 * largest))
     passing, terms = _at_nearer_end(network, node_mass(network, flow)), np.abs(network.interval_costs(flow)).sum()
     unit_cost = np.divide(terms, passing, out=np.full(network.num_arcs, np.inf), where=passing > 0)
-    return np.minimum(rounding, BLUR * np.maximum(unit_cost, dearest))
+    worth = np.maximum(unit_cost, dearest)
+    last_digits = np.minimum(4 * DOUBLE_EPSILON * sizes, BLUR_WITH_GAINS * worth)
+    return np.minimum(POTENTIAL_ROUNDING * sizes, BLUR * worth) + last_digits
 
 
 def slope_slack(

@@ -1,5 +1,6 @@
 """A network in rational numbers: the data as a user would write it, before any rounding."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
@@ -28,9 +29,12 @@ class Arc(NamedTuple):
         return zip(self.slopes, pairwise(self.points), strict=True)
 
     def interval_costs(self, flow):
-        stretched = pairwise((-inf, *self.points[1:-1], inf))
-        for slope, (start, end) in zip(self.slopes, stretched, strict=True):
-            yield slope * (min(max(flow, start), end) - min(max(0, start), end))
+        """The cost of each interval's part of the way from 0 to the flow, with the outer slopes extended."""
+        low, high, sign = (flow, 0, -1) if flow < 0 else (0, flow, 1)
+        inner = self.points[1:-1]
+        first, last = bisect_right(inner, low), bisect_left(inner, high)
+        parts = zip(self.slopes[first:], pairwise((low, *inner[first:last], high)), strict=False)
+        return [sign * slope * (end - start) for slope, (start, end) in parts]
 
     def cost(self, flow):
         return sum(self.interval_costs(flow)) if flow else 0

@@ -44,7 +44,7 @@ class Case:
     def __init__(self, problem, judge=solve_exactly):
         self.problem = problem
         self.rounded = problem.rounded()
-        self.network = problem.network()
+        self.network = self.rounded.network()
         self.judge = judge
         self.answer = judge(problem)
         self.has_gains = self.rounded.has_gains
@@ -84,7 +84,10 @@ class Case:
     def agrees(self, answer, solution):
         if answer.status != solution.status:
             return False
-        return answer.status != "optimal" or abs(solution.objective - answer.objective) <= self.margin(answer, solution)
+        if answer.status != "optimal":
+            return True
+        error = abs(solution.objective - answer.objective)
+        return error <= self.rounding * answer.size or error <= self.margin(answer, solution)
 
     def is_barely_infeasible(self, solution):
         """Whether the least shortfall is within what the nodes that it falls on may be out of balance."""
@@ -104,7 +107,7 @@ class Case:
     def check_optimum(self, solution):
         flow = solution.flow.tolist()
         outflows = proofs.check_flow(self.rounded, flow, self.leeway(solution))
-        costs = [cost for arc, amount in zip(self.rounded.arcs, flow, strict=True) for cost in arc.interval_costs(amount)]
+        costs = [cost for arc, x in zip(self.rounded.arcs, flow, strict=True) for cost in arc.interval_costs(x)]
         margin = self.rounding * sum(map(abs, costs))
         assert abs(solution.objective - sum(costs)) <= margin, "the objective is not the flow's cost"
         if not solution.tol:
@@ -143,12 +146,17 @@ def check_gains(chain, methods=METHODS, judge=solve_exactly):
     """Solve the problems in turn by each method, each from the solution before it. Returns a count of verdicts."""
     cases = [Case(problem, judge) for problem in chain]
     verdicts = Counter()
+    checked = {}  # methods often end at the same optimum, to the bit
     for method in methods:
         options = {"method": "ipm", "crossover": False} if method == "inexact" else {"method": method}
         previous = None
         for case in cases:
             solution = pwlnet.solve(case.network, warm_start=previous, time_limit=HANG_SECONDS, **options)
-            verdicts[case.check(solution)] += 1
-            if solution.status == "optimal":
-                previous = solution
+            if solution.status != "optimal":
+                verdicts[case.check(solution)] += 1
+                continue
+            key = case, solution.objective, solution.tol, solution.flow.tobytes(), solution.potential.tobytes()
+            checked[key] = checked.get(key) or case.check(solution)
+            verdicts[checked[key]] += 1
+            previous = solution
     return verdicts

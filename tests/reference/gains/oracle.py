@@ -44,6 +44,7 @@ class Tableau:
         self.values += excess
         self.curves += [Arc(node, node, (-inf, 0, inf), (-1, 1)) for node in nodes]
         self.interval = [int(amount >= 0) for amount in excess]  # in which each row's basic column moves
+        self.ways = [self.ways_of(j) for j in range(self.first_excess)] + [[] for _ in nodes]
         self.is_stuck = False
 
     def reprice(self, curves):
@@ -52,7 +53,6 @@ class Tableau:
         self.tensions = {COST: 1}
         for i in range(len(self.rows)):
             self.price(i)
-        self.ways = [self.ways_of(j) for j in range(len(curves))]
 
     def saving(self, j, slope):
         """Tension - slope, times the denominators of both."""
@@ -66,17 +66,18 @@ class Tableau:
             self.tensions = combined(self.tensions, row[j] * slope.denominator, row, -saving)
 
     def ways_of(self, j):
-        """The direction, interval and slope of each move that a column has room for."""
+        """The direction and interval of each move that a column has room for."""
         points, slopes, value = self.curves[j].points, self.curves[j].slopes, self.values[j]
         ways = (1, bisect_right(points, value) - 1), (-1, bisect_left(points, value) - 1)
-        return [(way, k, slopes[k]) for way, k in ways if 0 <= k < len(slopes)]
+        return [(way, k) for way, k in ways if 0 <= k < len(slopes)]
 
     def entering(self):
         """The move that saves most; after a step of 0 the first that saves (Bland), so that pivots cannot cycle."""
         moves = (
             (saving // slope.denominator, j, way, k)
             for j, ways in enumerate(self.ways)
-            for way, k, slope in ways
+            for way, k in ways
+            for slope in [self.curves[j].slopes[k]]
             if (saving := way * self.saving(j, slope)) > 0
         )
         move = next(moves, None) if self.is_stuck else max(moves, default=None)
@@ -121,7 +122,7 @@ class Tableau:
                     self.values[self.basis[row]] += step * rate
             if i is not None:
                 self.pivot(i, j, k)
-            self.ways[j] = self.ways_of(j)
+            self.ways[j] = []  # a basic column does not enter
             self.ways[leaving] = self.ways_of(leaving)
         return True
 
@@ -141,6 +142,7 @@ def solve_exactly(problem):
     tableau.minimise()
     if unmet := sum(map(abs, tableau.values[first:])):
         return Answer("infeasible", unmet=unmet, **point())
+    tableau.ways[first:] = [[]] * len(excesses)
     tableau.reprice(priced + [curve._replace(points=(0, 0, 0), slopes=(0, 0)) for curve in excesses])
     if not tableau.minimise():
         return Answer("unbounded")
