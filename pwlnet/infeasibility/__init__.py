@@ -79,7 +79,8 @@ class Infeasibility:
         if not steps:
             return f"{first}, or add an arc; no wider bound would help"
         if not bounds.are_sure:
-            return f"any remedy must {first}, add an arc, change a gain, or {', or '.join(steps)}"
+            others = "add an arc, change a gain" if network.has_gains else "add an arc"
+            return f"any remedy must {first}, {others}, or {', or '.join(steps)}"
         if bounds.are_in_series:
             return f"{first}, or {' and '.join(steps)} together"
         return f"{first}, or {', or '.join(steps)}"

@@ -106,7 +106,8 @@ def helpful_bounds(network: Network, flow: Floats, side: int, weight: Floats, dr
         others[_on_cycles(nodes, ways, relief, int((side * weight * imbalance(network, flow)).argmax()))] = 0
     candidates = np.flatnonzero(relief > 0)
     fewest = others[candidates].min(initial=np.inf)
-    if fewest == np.inf and network.has_gains:  # other cycles might serve
+    could_deliver_more = network.has_supply_ranges and (before[ends[-1]] == 0).any()  # and so use up the same paths
+    if could_deliver_more or (fewest == np.inf and network.has_gains):  # with gains, other cycles might serve
         return ways.bounds(candidates)._replace(are_sure=False)
     if fewest in (0, np.inf):
         return ways.bounds(candidates[others[candidates] == 0])

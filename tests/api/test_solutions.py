@@ -20,6 +20,9 @@ ROADS = Network(
 )
 OVERLOADED = ROADS.replace(supply=[16, 0, -16])
 GAINFUL = Network.linear([0, 0], [1, 1], [1, -1], cost=[1, 2], lower=[0, -inf])
+LOSSY = ROADS.replace(gain=[0.5, 1, 1], supply=[0, 0, -7], supply_max=[inf, 0, -7])
+TOO_LOSSY = LOSSY.replace(gain=[0.125, 1, 1])
+TRADE = Network.linear([0], [1], [0, -inf], cost=-1, supply_max=[inf, 0], arc_names=["sale"])
 
 
 def test_an_optimum_comes_with_its_prices():
@@ -30,6 +33,14 @@ def test_an_optimum_comes_with_its_prices():
     assert solution.marginal_cost.tolist() == [7, 4, 3]
     assert solution.shadow_price.tolist() == [0, 2, 0]
     assert solution.cut is solution.cycle is None
+
+
+def test_prices_count_what_is_lost_on_the_way():
+    solution = solve(LOSSY.replace(supply=[0, 0, -8], supply_max=[inf, 0, -8]))
+    assert solution.objective == solution.dual_bound == 40
+    assert solution.potential.tolist() == [0, 11, 14]
+    assert solution.marginal_cost.tolist() == [7, 11, 3]
+    assert solution.shadow_price.tolist() == [0, 9, 0]
 
 
 def test_an_infeasible_network_is_explained_by_name():
@@ -45,14 +56,18 @@ def test_an_unbounded_network_shows_its_cycle():
     assert sorted(solve(GAINFUL).cycle) == [(0, 1), (1, -1)]
 
 
-@pytest.mark.parametrize("network", [OVERLOADED, GAINFUL])
+def test_an_unbounded_network_with_ranges_shows_its_direction():
+    assert str(solve(TRADE)) == "unbounded: the cost falls without limit as more flows over arcs 'sale'"
+
+
+@pytest.mark.parametrize("network", [OVERLOADED, GAINFUL, TOO_LOSSY, TRADE])
 def test_without_an_optimum_no_number_is_plausible(network):
     solution = solve(network)
     numbers = solution.objective, solution.dual_bound, solution.flow, solution.potential, solution.shadow_price
     assert np.isnan(np.hstack(numbers)).all()
 
 
-@pytest.mark.parametrize("network", [ROADS, OVERLOADED, GAINFUL, Network.linear([], [], [])])
+@pytest.mark.parametrize("network", [ROADS, OVERLOADED, GAINFUL, LOSSY, TOO_LOSSY, TRADE, Network.linear([], [], [])])
 def test_a_solution_survives_pickling_with_its_proof(network):
     solution = solve(network)
     twin = pickle.loads(pickle.dumps(solution))
@@ -72,6 +87,9 @@ def test_a_solution_survives_pickling_with_its_proof(network):
         (GAINFUL, {"cycle": [(0, 1)]}, "follow"),
         (GAINFUL, {"cycle": [(0, -1), (1, 1)]}, "bound"),
         (GAINFUL, {"cycle": [(1, 1), (1, -1)]}, "does not gain"),
+        (LOSSY, {"potential": np.zeros(3)}, "would gain"),
+        (TRADE, {"direction": np.zeros(1)}, "does not lower"),
+        (TRADE, {"feasible_flow": -np.ones(1)}, "out of balance"),
     ],
 )
 def test_a_forged_solution_is_caught(network, forgery, words):
@@ -83,6 +101,13 @@ def test_a_forged_solution_is_caught(network, forgery, words):
 def test_a_forged_cut_is_caught(forgery):
     solution = solve(OVERLOADED)
     solution.infeasibility = dataclasses.replace(solution.infeasibility, **forgery)
+    with pytest.raises(ProofError, match="cut"):
+        solution.verify()
+
+
+def test_forged_weights_are_caught():
+    solution = solve(TOO_LOSSY)
+    solution.infeasibility = dataclasses.replace(solution.infeasibility, weights=solution.infeasibility.weights / 2)
     with pytest.raises(ProofError, match="cut"):
         solution.verify()
 

@@ -21,6 +21,10 @@ HIGHS_TOLERANCE = 1e-7
 NUDGES = 12  # copies of a problem with its rounded numbers moved
 
 
+def exactly(value):
+    return value if abs(value) == inf else Fraction(value)
+
+
 def nudged(problem, rng, way=0):
     """Move each number that its type cannot hold by a little more than rounding; gains all one way, if it is given."""
     kind = np.dtype(problem.dtype).type
@@ -57,8 +61,7 @@ class Case:
         if not self.has_gains or self.judge is not solve_exactly:
             return []
         rng = random.Random(0)
-        exact = self.rounded.converted(*[lambda value: value if abs(value) == inf else Fraction(value)] * 3)
-        copies = [exact, *(nudged(self.problem, rng, way) for way in (1, -1, *[0] * NUDGES))]
+        copies = [self.rounded.converted(*[exactly] * 3), *(nudged(self.problem, rng, way) for way in (1, -1, *[0] * NUDGES))]
         return [self.answer, *map(solve_exactly, copies)]
 
     def worth(self, potential, flow, scale=0):
@@ -91,18 +94,32 @@ class Case:
 
     def is_barely_infeasible(self, solution):
         """Whether the least shortfall is within what the nodes that it falls on may be out of balance."""
-        answer = self.answer
+        answer, proof = self.answer, solution.infeasibility
+        if proof and self.judge is not solve_exactly:
+            return proof.shortfall <= HIGHS_TOLERANCE * len(proof.nodes)
         if answer.status != "infeasible" or answer.unmet is None:
             return False
         slack = self.accuracy * self.has_gains * self.worth(answer.potential, answer.flow)
         return answer.unmet <= slack + len(answer.potential) * self.leeway(solution)
+
+    def is_best_for_its_balances(self, solution):
+        """Whether the flow is optimal once each range has been shifted by the little that the flow misses it by."""
+        problem = self.rounded.converted(*[exactly] * 3)
+        low, high = np.array(problem.supply, object), np.array(problem.most_supply, object)
+        outflow = -np.array(replace(problem, supply=(0,) * len(low)).excess(list(map(Fraction, solution.flow))))
+        shift = outflow - np.clip(outflow, low, high)
+        answer = solve_exactly(replace(problem, supply=tuple(low + shift), supply_max=tuple(high + shift)))
+        return answer.status == "optimal" and abs(solution.objective - answer.objective) <= self.accuracy * answer.size
 
     def turns_on_rounding(self, solution):
         """Whether the solution is that of a neighbour, or its objective lies between those of two."""
         if self.is_barely_infeasible(solution) or any(self.agrees(answer, solution) for answer in self.neighbours):
             return True
         optima = [-inf if each.objective is None else each.objective for each in self.neighbours if not each.unmet]
-        return bool(optima) and min(optima) <= solution.objective <= max(optima)
+        if optima and min(optima) <= solution.objective <= max(optima):
+            return True
+        is_on_the_edge = 0 < len(optima) < len(self.neighbours)  # where the optimum may rise at any rate
+        return is_on_the_edge and solution.status == "optimal" and self.is_best_for_its_balances(solution)
 
     def check_optimum(self, solution):
         flow = solution.flow.tolist()
