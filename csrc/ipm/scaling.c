@@ -5,9 +5,9 @@
 #include <math.h>
 
 enum { MOST_STEPS = 40, LARGEST_EXPONENT = 200 };
-static const double PLAIN = 2;      /* gains within this factor of 1 are no change of unit */
-static const double ANCHOR = 0.02;  /* the weight of a node's own exponent, beside 1 for an arc */
-static const double SETTLED = 0.01; /* the mean squared residual, over the degree, at which the fit ends */
+static const double PLAIN = 2;           /* gains within this factor of 1 are no change of unit */
+static const double ANCHOR = 0.02;       /* the weight of a node's own exponent, beside 1 for an arc */
+static const double SETTLED = 0.01;      /* the mean squared residual, over the degree, at which the fit ends */
 
 /* Conjugate gradients on the Laplacian, with its diagonal. All arrays are by node. */
 typedef struct {

@@ -5,6 +5,7 @@
 
 #include "base/scramble.h"
 #include "graph/union_find.h"
+#include "ipm/kernel.h"
 #include "ipm/scaling.h"
 
 enum { SAMPLES = 2000 };
@@ -13,6 +14,10 @@ static const double LEAST_REACH = 4;
 static const double OUTLIER = 100;
 /* A component whose supplies miss 0 by this much of their magnitudes is infeasible in any precision. */
 static const double IMBALANCE = 1e-5;
+/* An optimum is not expected to cost what this many times the largest flow would on every arc, ... */
+static const double RUNAWAY_COST = 100;
+/* ... nor to have a flow of this many times the largest number in the data. */
+static const double RUNAWAY_FLOW = 1e6;
 
 static double typical(const double *values, int count, double otherwise)
 {
@@ -80,6 +85,26 @@ static void balance(pwlnet_units *units, const pwlnet_model *model, int32_t *lin
     }
 }
 
+static double finite_or_zero(double value)
+{
+    return isfinite(value) ? value : 0;
+}
+
+static void find_extremes(pwlnet_units *units, const pwlnet_model *model)
+{
+    double largest = units->reach * units->flow;
+    for (int32_t arc = 0; arc < model->arcs; arc++) {
+        const pwlnet_curve *curve = &model->curve[arc];
+        int32_t last = curve->count - 1;
+        double left = isfinite(curve->lower) ? curve->lower : curve->ends[0];
+        double right = isfinite(curve->ends[last]) ? curve->ends[last] : pwlnet_curve_start(curve, last);
+        double steepest = larger(-curve->slopes[0], curve->slopes[last]) * units->arc_scale[arc];
+        largest = larger(finite_or_zero(larger(-left, right)) / units->arc_scale[arc], largest);
+        units->total_slope += larger(steepest / units->slope, 1);
+    }
+    units->largest_end = largest / units->flow;
+}
+
 /* Supplies need not add up to anything. */
 static void init_with_gains(pwlnet_units *units, const pwlnet_model *model, pwlnet_arena *arena)
 {
@@ -96,6 +121,7 @@ static void init_with_gains(pwlnet_units *units, const pwlnet_model *model, pwln
     choose(units, model, units->supply);
     for (int32_t v = 0; v < model->nodes - 1; v++)
         units->supply[v] /= units->flow;
+    find_extremes(units, model);
 }
 
 void pwlnet_units_init(pwlnet_units *units, const pwlnet_model *model, pwlnet_arena *arena)
@@ -128,11 +154,6 @@ double *pwlnet_units_gains(const pwlnet_units *units, const pwlnet_model *model,
     return gain;
 }
 
-static double finite_or_zero(double value)
-{
-    return isfinite(value) ? value : 0;
-}
-
 void pwlnet_units_restore(const pwlnet_units *units, const pwlnet_model *model, double *flow, double *potential)
 {
     if (!model->gain)
@@ -141,4 +162,11 @@ void pwlnet_units_restore(const pwlnet_units *units, const pwlnet_model *model, 
         flow[arc] = finite_or_zero(flow[arc] * units->arc_scale[arc]);
     for (int32_t v = 0; v < model->nodes; v++)
         potential[v] = finite_or_zero(potential[v] / units->node_scale[v]);
+}
+
+int pwlnet_has_run_away(const pwlnet_units *units, double dual_objective, double largest_flow)
+{
+    return units->node_scale
+           && (dual_objective > RUNAWAY_COST * units->total_slope * fmax(units->reach, largest_flow)
+               || largest_flow > RUNAWAY_FLOW * units->largest_end);
 }

@@ -22,6 +22,8 @@ typedef struct {
     /* With gains, each node and arc has units of its own: that of flow is this power of 2 times the common one, and
      * that of slopes and potentials is the common one over it. Otherwise both are NULL. */
     double *node_scale, *arc_scale;
+    double total_slope; /* with gains: the sum of the arcs' steepest slopes, each at least 1, and ... */
+    double largest_end; /* ... the largest finite bound or breakpoint, or the reach */
 } pwlnet_units;
 
 /* The caller checks arena->failed. */
@@ -31,6 +33,9 @@ double *pwlnet_units_gains(const pwlnet_units *units, const pwlnet_model *model,
                            pwlnet_arena *arena);
 /* Turns the flow and the potentials from the common units into the model's, if those of nodes and arcs differ. */
 void pwlnet_units_restore(const pwlnet_units *units, const pwlnet_model *model, double *flow, double *potential);
+/* With gains, whether the dual objective or the largest flow, in these units, is far beyond any that the data explain.
+ * There is then most likely no optimum. */
+int pwlnet_has_run_away(const pwlnet_units *units, double dual_objective, double largest_flow);
 
 static inline double pwlnet_arc_scale(const pwlnet_units *units, int32_t arc)
 {

@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY
 
 from pwlnet._core.public cimport (
-    PWLNET_IPM, PWLNET_ITERATION_LIMIT, PWLNET_PAPER, PWLNET_SIMPLEX, PWLNET_STALLED, pwlnet_progress,
+    PWLNET_IPM, PWLNET_ITERATION_LIMIT, PWLNET_OPTIMAL, PWLNET_PAPER, PWLNET_SIMPLEX, PWLNET_STALLED, pwlnet_progress,
 )
 from pwlnet._core.stages cimport (
     pwlnet_accept_interior, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_race_crossover,
@@ -14,7 +14,7 @@ from pwlnet._core.structures cimport (
 )
 from pwlnet._core.views cimport take_doubles
 from pwlnet._ipm cimport chord_loop, loop
-from pwlnet._ipm.stopping cimport CONVERGED, DOUBTFUL, EXHAUSTED, GOING_ON, HALTED, STALLED, Outcome
+from pwlnet._ipm.stopping cimport CONVERGED, DOUBTFUL, EXHAUSTED, GOING_ON, HALTED, HOPELESS, STALLED, Outcome
 
 cdef enum:
     HISTORY_ROOM = 1000  # iterations kept; no solve that converges comes near it
@@ -145,5 +145,9 @@ cdef bint try_to_help(Plan* self, Outcome outcome) noexcept nogil:
     """Answer a loop that has paused or stopped short of the optimum."""
     if outcome == HALTED:
         return pwlnet_verdict_has_halted(&self.verdict)
+    if outcome == HOPELESS:
+        try_crossover(self, INFINITY)
+        self.result.recovered = self.result.status == PWLNET_OPTIMAL and self.result.method != PWLNET_SIMPLEX
+        return True
     self.race.is_struggling |= outcome != DOUBTFUL
     return pwlnet_settle_doubt(&self.verdict, self.flow)

@@ -48,6 +48,8 @@ cdef extern from "ipm/units.h" nogil:
         double* supply
         bint balanced
 
+    bint pwlnet_has_run_away(const pwlnet_units* units, double dual_objective, double largest_flow)
+
 cdef extern from "graph/tree.h" nogil:
     ctypedef struct pwlnet_tree:
         int32_t nodes, root

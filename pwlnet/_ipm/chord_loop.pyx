@@ -5,8 +5,8 @@ from libc.string cimport memset
 from pwlnet._core.public cimport PWLNET_CHOLESKY, PWLNET_DIAGONAL, pwlnet_progress
 from pwlnet._core.structures cimport (
     PWLNET_LEAST_REGULARISATION, PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_RUNNING,
-    pwlnet_arena, pwlnet_model, pwlnet_monitor, pwlnet_monitor_is_crowded, pwlnet_monitor_iteration,
-    pwlnet_monitor_poll, pwlnet_parallel_run,
+    pwlnet_arena, pwlnet_has_run_away, pwlnet_model, pwlnet_monitor, pwlnet_monitor_is_crowded,
+    pwlnet_monitor_iteration, pwlnet_monitor_poll, pwlnet_parallel_run,
 )
 from pwlnet._core.views cimport doubles, take_doubles
 from pwlnet._ipm.chords cimport (
@@ -66,6 +66,9 @@ cdef void assess(Run* run) noexcept nogil:
     row.dual_infeasibility = totals.dual_infeasibility
     row.primal_step = chords.primal_step
     row.dual_step = chords.dual_step
+    run.convergence.has_run_away = pwlnet_has_run_away(
+        &chords.units, totals.cost + run.imbalance.cost - totals.gap, totals.largest_flow
+    )
     note_error(&run.convergence, totals.gap + run.priced_imbalance * (1 - chords.primal_step))
 
 

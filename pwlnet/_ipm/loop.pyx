@@ -4,8 +4,8 @@ from libc.string cimport memset
 
 from pwlnet._core.public cimport PWLNET_PAPER, pwlnet_options, pwlnet_progress
 from pwlnet._core.structures cimport (
-    PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_RUNNING, pwlnet_arena, pwlnet_model, pwlnet_monitor,
-    pwlnet_monitor_is_crowded, pwlnet_monitor_iteration, pwlnet_monitor_poll,
+    PWLNET_LEAST_MAGNITUDE, PWLNET_MOST_WEIGHT, PWLNET_RUNNING, pwlnet_arena, pwlnet_has_run_away, pwlnet_model,
+    pwlnet_monitor, pwlnet_monitor_is_crowded, pwlnet_monitor_iteration, pwlnet_monitor_poll,
 )
 from pwlnet._ipm.direction cimport correct, find_imbalance, init_newton, predict
 from pwlnet._ipm.iterate cimport (
@@ -68,6 +68,9 @@ cdef bint assess(Run* run) noexcept nogil:
     row.dual_infeasibility = totals.dual_infeasibility
     row.primal_step = run.point.primal_step
     row.dual_step = run.point.dual_step
+    run.convergence.has_run_away = pwlnet_has_run_away(
+        &run.point.units, totals.objective + run.newton.imbalance.cost - totals.complementarity, totals.largest_flow
+    )
     if not isfinite(row.gap + run.newton.imbalance.norm):
         return note_error(&run.convergence, INFINITY)
     return note_error(&run.convergence, max(row.gap, row.primal_infeasibility, row.dual_infeasibility))

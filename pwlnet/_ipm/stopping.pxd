@@ -25,6 +25,7 @@ cdef enum Outcome:  # of an iteration; a loop returns at any but the first
     DOUBTFUL  # there may be no optimum
     STRUGGLING  # that too, and the simplex may be the quicker
     STALLED  # the error has long stopped falling, or has grown hugely
+    HOPELESS  # with gains, the iterate has run away, so that only the simplex can go on
     EXHAUSTED  # the loop's own allowance of iterations is used up
     HALTED  # the monitor says why: one of the caller's limits, or no memory
 
@@ -36,7 +37,7 @@ cdef struct Convergence:  # of a loop's measure of error
     int64_t last_iteration
     int iterations, short_steps, tiny_steps
     int next_pause  # an iteration; 0 until the loop struggles
-    bint has_doubted
+    bint has_doubted, has_run_away
 
 
 cdef inline Convergence new_convergence(
@@ -67,7 +68,7 @@ cdef inline bint note_error(Convergence* convergence, double error) noexcept nog
 
 
 cdef inline Outcome reason_to_stop(pwlnet_monitor* monitor, const Convergence* convergence) noexcept nogil:
-    """The paper's limits on objectives and iterations, and a stall."""
+    """The paper's limits on objectives and iterations, a runaway and a stall."""
     if monitor.progress.primal_objective < monitor.options.primal_limit:
         monitor.halt = PWLNET_PRIMAL_LIMIT
     elif monitor.progress.dual_objective > monitor.options.dual_limit:
@@ -76,6 +77,8 @@ cdef inline Outcome reason_to_stop(pwlnet_monitor* monitor, const Convergence* c
         monitor.halt = PWLNET_ITERATION_LIMIT
     if monitor.halt != PWLNET_RUNNING:
         return HALTED
+    if convergence.has_run_away:
+        return HOPELESS
     if monitor.progress.iterations >= convergence.last_iteration:
         return EXHAUSTED
     if convergence.since_milestone > PATIENCE or not convergence.error < convergence.divergence * convergence.least:
