@@ -175,11 +175,20 @@ class Network:
         return cls(tail, head, supply, None, slopes, ends, lower, **others)
 
     def replace(self, **changes: Any) -> Network:
-        """A network with these arguments changed, which shares every other array with this one."""
+        """A network with these arguments changed, which shares every other array with this one.
+
+        A node whose supply is fixed stays fixed at its new supply, unless `supply_max` is given too.
+        """
         if unknown := changes.keys() - {*_FIELDS, "demand"}:
             raise TypeError(f"a Network has no argument {', '.join(sorted(unknown))}")
         if ("supply" in changes and "demand" in changes) or changes.get("supply", changes.get("demand", 0)) is None:
             raise InvalidNetwork("give either supply or demand")
+        if self.supply_max is not None and "supply_max" not in changes:
+            for name in changes.keys() & {"supply", "demand"}:
+                given = floats(name, changes[name])[0]
+                if given.shape == self.supply.shape:
+                    supply = given if name == "supply" else 0 - given
+                    changes["supply_max"] = np.where(self.supply_max > self.supply, self.supply_max, supply)
         network = object.__new__(type(self))
         network.__dict__.update(self.__dict__)
         network._take(changes)
@@ -296,4 +305,5 @@ class Network:
         self._take({name: state[name] for name in ARRAYS} | {name: state.get(name) for name in OPTIONAL_ARRAYS})
 
     def __repr__(self) -> str:
-        return f"<Network: {self.num_nodes:,} nodes, {self.num_arcs:,} arcs, {self.num_intervals:,} intervals>"
+        sizes = f"{self.num_nodes:,} nodes, {self.num_arcs:,} arcs, {self.num_intervals:,} intervals"
+        return f"<Network: {sizes}{', gains' * self.has_gains}{', supply ranges' * self.has_supply_ranges}>"

@@ -18,6 +18,7 @@ ROADS = {
     "ends": [4, 9, 3, 5, 4, 8],
     "lower": [0, 0, 0],
 }
+LOSSY = ROADS | {"supply": [0, 0, -10], "supply_max": [20, 0, -10], "gain": [0.75, 1, 0.875]}
 
 
 def one_arc(slopes, ends, lower=0.0, amount=1.0):
@@ -25,7 +26,7 @@ def one_arc(slopes, ends, lower=0.0, amount=1.0):
 
 
 def assert_same(network, other):
-    for name in ROADS:
+    for name in (*ROADS, "gain", "supply_max"):
         np.testing.assert_array_equal(getattr(network, name), getattr(other, name), name)
 
 
@@ -60,6 +61,18 @@ def assert_same(network, other):
         ({"supply": ["ten", 0, 0]}, "not an array of numbers", None, None),
         ({"supply": np.ma.masked_equal([10, 0, -10], 0)}, "masked", None, None),
         ({"supply": np.broadcast_to(0.0, 2**32)}, "no array may have over", None, None),
+        ({"gain": [1, 0, 1]}, "gain is 0", 1, None),
+        ({"gain": [1, 1, -0.5]}, "gain is -0.5", 2, None),
+        ({"gain": [inf, 1, 1]}, "gain is inf", 0, None),
+        ({"gain": [1, nan, 1]}, "gain is nan", 1, None),
+        ({"gain": [1, 1e-60, 1]}, "between 1e-50 and 1e50", 1, None),
+        ({"gain": [1, 1]}, "needs 3", None, None),
+        ({"supply_max": [10, -1, -10]}, "upside down", None, 1),
+        ({"supply_max": [10, 0, nan]}, "supply_max is nan", None, 2),
+        ({"supply": [10, -inf, -10], "supply_max": [10, -inf, 0]}, "supply_max is -inf", None, 1),
+        ({"supply": [inf, 0, -10], "supply_max": inf}, "supply is inf", None, 0),
+        ({"supply": [10, -inf, -10]}, "unless there is a supply_max", None, 1),
+        ({"supply_max": [10]}, "needs 3", None, None),
         ({"node_names": ["a"]}, "needs 3", None, None),
         ({"arc_names": 3}, "sequence", None, None),
         ({"constant": nan}, "constant", None, None),
@@ -143,13 +156,14 @@ def test_any_kind_of_array_serves(disguise, tmp_path):
     assert solve(Network(**arrays)).objective == 33
 
 
-def test_a_network_cannot_be_changed():
-    tail = np.int32(ROADS["tail"])
-    network = Network(**ROADS | {"tail": tail})
+@pytest.mark.parametrize("arrays", [ROADS, LOSSY])
+def test_a_network_cannot_be_changed(arrays):
+    tail = np.int32(arrays["tail"])
+    network = Network(**arrays | {"tail": tail})
     tail[:] = 10**9
     for kept in network, copy.deepcopy(network), pickle.loads(pickle.dumps(network)):
-        assert_same(kept, Network(**ROADS))
-        for name in ROADS:
+        assert_same(kept, Network(**arrays))
+        for name in arrays:
             with pytest.raises(ValueError, match="WRITEABLE"):
                 getattr(kept, name).setflags(write=True)
             with pytest.raises(AttributeError, match="immutable"):
@@ -178,6 +192,25 @@ def test_replace_shares_what_it_keeps_and_validates_the_whole():
         network.replace(suply=[0, 0, 0])
 
 
+def test_a_new_supply_leaves_fixed_nodes_fixed_and_ranges_their_tops():
+    network = Network(**LOSSY)
+    for changed in network.replace(supply=[2, 1, -11]), network.replace(demand=[-2, -1, 11]):
+        assert changed.supply_max.tolist() == [20, 1, -11]
+        assert changed.gain is network.gain
+    assert network.replace(supply=[0, 0, -11], supply_max=[5, 0, 0]).supply_max.tolist() == [5, 0, 0]
+    with pytest.raises(InvalidNetwork, match="node 0: the range is upside down"):
+        network.replace(supply=[21, 0, -10])
+    with pytest.raises(InvalidNetwork, match="supply_max has 3 entries"):
+        network.replace(supply=[0, 0, 0, 0])
+
+
+def test_gains_and_ranges_show_only_where_they_matter():
+    network = Network(**LOSSY)
+    assert repr(network).endswith("6 intervals, gains, supply ranges>")
+    for plain in network.replace(gain=None, supply_max=None), network.replace(gain=1, supply_max=network.supply):
+        assert repr(plain) == repr(Network(**ROADS))
+
+
 @pytest.mark.parametrize(
     ("lower", "ends", "amount", "cost"),
     [
@@ -198,6 +231,21 @@ def test_cost_is_the_integral_from_zero_and_survives_expansion(lower, ends, amou
     assert expanded.flow.sum() == amount
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_expansion_keeps_gains_and_ranges_with_loops_and_endless_arcs(seed):
+    rng = np.random.default_rng(seed)
+    ends = np.c_[rng.integers(-3, 1, 8), rng.integers(1, 4, 8), rng.choice([5, inf], 8)]
+    slopes = np.c_[np.full(8, -9), rng.integers(-5, 5, 8), np.full(8, 9)]
+    tail, head = np.r_[0, 1, 2, rng.integers(0, 3, 5)], np.r_[0, 1, 2, rng.integers(0, 3, 5)]
+    lower, gain = np.r_[-inf, -inf, -inf, rng.choice([-inf, -4], 5)], rng.choice([0.5, 0.75, 2], 8)
+    ends[:3, -1] = inf  # so the loops can balance any node
+    network = Network(tail, head, [1, -inf, -7], None, slopes, ends, lower, gain=gain, supply_max=[4, 2, -7])
+    expanded = solve(network.expanded())
+    flow = expanded.flow.reshape(-1, 3).sum(axis=1)
+    assert expanded.objective == pytest.approx(solve(network).objective) == network.cost(flow)
+    assert network.net_outflow(flow) == pytest.approx(expanded.net_outflow)
+
+
 def test_expanding_a_free_arc_that_dips_leaves_it_bounded():
     assert solve(one_arc([1 + 1e-13, 1], [0, inf], -inf).expanded()).objective == pytest.approx(1)
 
@@ -209,6 +257,11 @@ def test_expanding_a_free_arc_that_dips_leaves_it_bounded():
         (generate.depots, (50, 200, 3), (50, 200, 600)),
         (generate.grid, (5, 4), (25, 40, 160)),
         (generate.hydro, (4, 10, 3), (41, 120, 200)),
+        (generate.basin, (4, 14, 3), (169, 448, 560)),
+        (generate.basin, (1, 1, 1), (4, 8, 8)),
+        (generate.power, (3, 24, 3), (97, 264, 312)),
+        (generate.power, (2, 1, 1), (4, 8, 8)),
+        (generate.loading, (5, 30, 3, 2), (35, 90, 180)),
     ],
 )
 def test_generators_are_seeded_and_solvable(family, sizes, counts):
