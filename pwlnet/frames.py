@@ -1,5 +1,6 @@
 """Networks and solutions as pandas DataFrames."""
 
+import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from ._arrays import Floats
 from ._extras import require
 from .errors import InvalidNetwork
-from .formats.tables.columns import ARCS, NODES, Layout
+from .formats.tables.columns import ARCS, GAINS, NODES, Layout
 from .network import Network
 from .solution import Solution
 
@@ -26,19 +27,26 @@ def to_frames(item: Network | Solution) -> tuple[Frame, Frame]:
     network = item.network if isinstance(item, Solution) else item
     names = _labels(network.node_names, network.num_nodes)
     nodes = {"node": names, "supply": network.supply}
+    if network.supply_max is not None and network.has_supply_ranges:
+        nodes["supply_max"] = network.supply_max
     arcs = {
         "arc": _labels(network.arc_names, network.num_arcs),
         "from": names[network.tail],
         "to": names[network.head],
     }
     if isinstance(item, Solution):
+        nodes |= {"net_outflow": item.net_outflow} if network.has_supply_ranges else {}
         nodes["potential"] = item.potential
-        arcs |= {"flow": item.flow, "cost": network.arc_costs(item.flow)}
+        arcs["flow"] = item.flow
+        arcs |= {"arrival": item.arrival} if network.has_gains else {}
+        arcs["cost"] = network.arc_costs(item.flow)
         arcs |= {"marginal_cost": item.marginal_cost, "shadow_price": item.shadow_price}
     else:
         arc, _ = network.intervals()
         arcs = {name: column[arc] for name, column in arcs.items()}
         arcs |= {"lower": network.lower[arc], "up_to": network.ends, "slope": network.slopes}
+        if network.gain is not None and network.has_gains:
+            arcs["gain"] = network.gain[arc]
     arc_frame = pandas.DataFrame(arcs)
     arc_frame.attrs["constant"] = network.constant
     return arc_frame, pandas.DataFrame(nodes)
@@ -74,6 +82,48 @@ def _numbers(column: Any, table: str, blank: float) -> Floats:
     return np.where(np.isnan(values), blank, values).astype(values.dtype)
 
 
+def _by_arc(column: Any, given: Floats, blank: float, curve: NDArray[np.intp], first: NDArray[np.intp]) -> Floats:
+    """The value in each arc's first row, which its other rows may repeat."""
+    values: Floats = np.where(np.isnan(given), blank, given)[first]
+    _refuse(~np.isnan(given) & (given != values[curve]), "arcs", column, "differs within its arc")
+    return values
+
+
+def _gains(arc: dict[str, Any], curve: NDArray[np.intp], first: NDArray[np.intp]) -> Floats | None:
+    kinds = [kind for kind in GAINS if kind in arc]
+    if not kinds:
+        return None
+    if len(kinds) > 1:
+        raise InvalidNetwork(f"arcs: give only one of the columns {' and '.join(repr(arc[k].name) for k in kinds)}")
+    column = arc[kinds[0]]
+    if re.search(r"[(\[%‰]", str(column.name)):
+        raise InvalidNetwork(f"arcs: column {column.name!r} must be a share of the flow, such as 0.05, without a unit")
+    given = _numbers(column, "arcs", np.nan)
+    if "loss" in arc:
+        _refuse((given < 0) | (given >= 1), "arcs", column, "must be at least 0 and below 1; 5 percent is 0.05")
+        given = 1 - given
+    _refuse((given <= 0) | np.isinf(given), "arcs", column, "must be positive and finite")
+    if "efficiency" in arc:
+        _refuse(given > 1, "arcs", column, "is above 1; write 95 percent as 0.95, or name the column 'gain'")
+    return _by_arc(column, given, 1, curve, first)
+
+
+def _supplies(node: dict[str, Any], count: int) -> tuple[Floats, Floats | None]:
+    """The supply and supply_max of the listed nodes, and of the others up to `count`."""
+    if "supply" not in node and "demand" not in node:
+        raise InvalidNetwork("nodes: there is no column 'supply' or 'demand'")
+    demand = _numbers(node["demand"], "nodes", 0) if "demand" in node else 0
+    supply = np.asarray((_numbers(node["supply"], "nodes", 0) if "supply" in node else 0) - demand)
+    others = 0, count - len(supply)
+    if "supply_max" not in node:
+        return np.pad(supply, others), None
+    most = _numbers(node["supply_max"], "nodes", np.nan)
+    is_fixed = np.isnan(most)
+    fault = "may count before or after the demand; give the net range in 'supply' and 'supply_max'"
+    _refuse(~is_fixed & (demand != 0), "nodes", node["supply_max"], fault)
+    return np.pad(supply, others), np.pad(np.where(is_fixed, supply, most), others)
+
+
 def from_frames(arcs: Frame, nodes: Frame) -> Network:
     """From the tables of `to_frames`. Rows with the same from, to and arc are one curve, in their order."""
     pandas = require("pandas", "pandas")
@@ -81,14 +131,11 @@ def from_frames(arcs: Frame, nodes: Frame) -> Network:
     node = _columns(nodes, NODES, "node")
     if "up_to" in arc and "capacity" in arc:
         raise InvalidNetwork("arcs: give either up_to (a row per interval) or capacity (a row per arc)")
-    if "supply" not in node and "demand" not in node:
-        raise InvalidNetwork("nodes: there is no column 'supply' or 'demand'")
     _refuse(node["node"].duplicated(), "nodes", node["node"], "repeats an earlier row")
     mentions = [column.to_numpy(object) for column in (node["node"], arc["from"], arc["to"])]
     codes, names = pandas.factorize(np.concatenate(mentions))
     tail, head = codes[len(nodes) :].reshape(2, -1)
-    net = _numbers(node["supply"], "nodes", 0) if "supply" in node else 0
-    net = net - (_numbers(node["demand"], "nodes", 0) if "demand" in node else 0)
+    supply, supply_max = _supplies(node, len(names))
 
     curve = pandas.factorize(tail.astype(np.int64) * len(names) + head)[0]
     if "arc" in arc and "capacity" not in arc:
@@ -98,11 +145,7 @@ def from_frames(arcs: Frame, nodes: Frame) -> Network:
     order = np.argsort(curve, kind="stable")
     offsets = np.concatenate([[0], np.cumsum(np.bincount(curve))])
     first = order[offsets[:-1]]
-    lower = None
-    if "lower" in arc:
-        given = _numbers(arc["lower"], "arcs", np.nan)
-        lower = np.where(np.isnan(given), 0, given)[first]
-        _refuse(~np.isnan(given) & (given != lower[curve]), "arcs", arc["lower"], "differs within its arc")
+    lower = _by_arc(arc["lower"], _numbers(arc["lower"], "arcs", np.nan), 0, curve, first) if "lower" in arc else None
     limit = arc.get("up_to", arc.get("capacity"))
     ends = np.full(len(arcs), np.inf) if limit is None else _numbers(limit, "arcs", np.inf)
     constant = _numbers(node["constant"], "nodes", 0).sum() if "constant" in node else arcs.attrs.get("constant", 0.0)
@@ -110,7 +153,7 @@ def from_frames(arcs: Frame, nodes: Frame) -> Network:
     return Network(
         tail[first],
         head[first],
-        np.pad(np.asarray(net), (0, len(names) - len(nodes))),
+        supply,
         offsets,
         _numbers(arc["slope"], "arcs", np.nan)[order],
         ends[order],
@@ -118,4 +161,6 @@ def from_frames(arcs: Frame, nodes: Frame) -> Network:
         node_names=names,
         arc_names=labels if labels is not None and labels.is_unique else None,
         constant=constant,
+        gain=_gains(arc, curve, first),
+        supply_max=supply_max,
     )

@@ -6,6 +6,7 @@ import math
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def as_curve(cost: Cost, capacity: float = math.inf, lower: float = 0.0) -> Curv
 
 @contextmanager
 def _naming(arc: Hashable) -> Iterator[None]:
-    """Name the arc in any complaint about its cost."""
+    """Name the arc in any complaint about its cost or gain."""
     try:
         yield
     except (TypeError, ValueError) as error:
@@ -48,12 +49,30 @@ class Model:
     def __init__(self) -> None:
         self._supply: dict[Hashable, float] = {}
         self._arcs: dict[Hashable, tuple[Hashable, Hashable, Curve]] = {}
+        self._supply_max: dict[Hashable, float] = {}  # of the nodes that were given a range
+        self._gain: dict[Hashable, float] = {}  # of the arcs where it is not 1
 
-    def add_node(self, node: Hashable, supply: float = 0.0, demand: float = 0.0) -> None:
-        """Add to a node's fixed supply or demand."""
-        if not math.isfinite(supply - demand):
-            raise InvalidNetwork(f"node {node!r}: its supply and demand must be finite")
-        self._supply[node] = self._supply.get(node, 0.0) + supply - demand
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"_supply_max": {}, "_gain": {}} | state)  # which released pickles lack
+
+    def add_node(
+        self, node: Hashable, supply: float = 0.0, demand: float = 0.0, *, supply_max: float | None = None
+    ) -> None:
+        """Add to a node's supply or demand. With `supply_max`, the supply added is any from `supply` up to that."""
+        if supply_max is None:
+            if not math.isfinite(supply - demand):
+                raise InvalidNetwork(f"node {node!r}: its supply and demand must be finite")
+        elif not math.isfinite(demand):
+            raise InvalidNetwork(f"node {node!r}: its demand must be finite")
+        elif supply > supply_max:
+            raise InvalidNetwork(f"node {node!r}: the range is upside down: supply {supply}, supply_max {supply_max}")
+        elif not (supply < math.inf and supply_max > -math.inf):
+            raise InvalidNetwork(f"node {node!r}: no supply lies between {supply} and {supply_max}")
+        least = self._supply.get(node, 0.0)
+        if supply_max is not None or node in self._supply_max:
+            most = self._supply_max.get(node, least)
+            self._supply_max[node] = most + (supply if supply_max is None else supply_max) - demand
+        self._supply[node] = least + supply - demand
 
     def add_arc(
         self,
@@ -63,11 +82,20 @@ class Model:
         capacity: float = math.inf,
         lower: float = 0.0,
         name: Hashable = None,
+        *,
+        gain: float = 1.0,
     ) -> Hashable:
-        """An arc, named (tail, head) by default, or (tail, head, 2) and so on if that is taken."""
+        """An arc, named (tail, head) by default, or (tail, head, 2) and so on if that is taken.
+
+        Its flow is bounded and priced as it leaves the tail, and `gain` times as much reaches the head.
+        """
         name = self._free_name(name, tail, head)
         with _naming(name):
+            if not 0 < gain < math.inf:
+                raise InvalidNetwork(f"the gain is {gain}; it must be positive and finite")
             self._arcs[name] = tail, head, as_curve(cost, capacity, lower)
+        if gain != 1:
+            self._gain[name] = gain
         self.add_node(tail)
         self.add_node(head)
         return name
@@ -80,12 +108,27 @@ class Model:
         capacity: float = math.inf,
         backward: Cost | None = None,
         name: Hashable = None,
+        *,
+        loss: float | None = None,
     ) -> Hashable:
-        """One arc whose flow is negative from head to tail, where it costs `backward`, or else `cost`."""
+        """One arc whose flow is negative from head to tail, where it costs `backward`, or else `cost`.
+
+        With `loss`, the share of the flow that does not arrive, a negative flow would grow on its way. So the flow
+        from head to tail then has an arc of its own, named (name, "backward").
+        """
         name = self._free_name(name, tail, head)
         with _naming(name):
-            curve = as_curve(cost, capacity).two_way(None if backward is None else as_curve(backward, capacity))
-        return self.add_arc(tail, head, curve, name=name)
+            forth = as_curve(cost, capacity)
+            back = forth if backward is None else as_curve(backward, capacity)
+            both = forth.two_way(back)
+            if loss is not None and not 0 <= loss < 1:
+                raise InvalidNetwork(f"the loss is {loss}; it must be at least 0 and below 1")
+        if loss is None:
+            return self.add_arc(tail, head, both, name=name)
+        back_name = self._free_name((name, "backward"))
+        self.add_arc(tail, head, forth, name=name, gain=1 - loss)
+        self.add_arc(head, tail, replace(back, constant=0.0), name=back_name, gain=1 - loss)
+        return name
 
     def add_source(
         self, node: Hashable, cost: Cost = 0.0, capacity: float = math.inf, name: Hashable = None
@@ -122,7 +165,11 @@ class Model:
     def network(self) -> Network:
         """The flat arrays, in order of first mention. Sources and sinks meet at a last node, OUTSIDE."""
         supply = {node: amount for node, amount in self._supply.items() if node is not OUTSIDE}
-        if OUTSIDE in self._supply:
+        supply_max = self._supply_max
+        if OUTSIDE in self._supply and (self._gain or supply_max):  # what crosses the border is not known beforehand
+            supply[OUTSIDE] = -math.inf
+            supply_max = supply_max | {OUTSIDE: math.inf}
+        elif OUTSIDE in self._supply:
             supply[OUTSIDE] = 0 - math.fsum(supply.values())
         index = {node: i for i, node in enumerate(supply)}
         curves = [curve for _, _, curve in self._arcs.values()]
@@ -137,6 +184,8 @@ class Model:
             node_names=supply,
             arc_names=self._arcs,
             constant=math.fsum(curve.constant for curve in curves),
+            gain=[self._gain.get(name, 1.0) for name in self._arcs] if self._gain else None,
+            supply_max=[supply_max.get(node, least) for node, least in supply.items()] if supply_max else None,
         )
 
     def solve(self, **options: Any) -> Result:
@@ -145,7 +194,7 @@ class Model:
             options["warm_start"] = options["warm_start"].solution
         network = self.network()
         solution = solve(network, **options)
-        if OUTSIDE in self._supply:
+        if OUTSIDE in self._supply and network.supply_max is None:
             _refer_to_outside(solution)
         price = dict(zip(network.node_names or (), solution.potential.tolist(), strict=True))
         price.pop(OUTSIDE, None)
@@ -171,9 +220,20 @@ class Result:
 
     status: Status
     objective: float
-    flow: dict[Hashable, float]  # by arc
+    flow: dict[Hashable, float]  # by arc: what leaves its tail
     price: dict[Hashable, float]  # by node: the cost of one more unit of demand there
     solution: Solution
+
+    @cached_property
+    def arrival(self) -> dict[Hashable, float]:
+        """By arc: what reaches its head."""
+        return dict(zip(self.solution.network.arc_names or (), self.solution.arrival.tolist(), strict=True))
+
+    @cached_property
+    def net_outflow(self) -> dict[Hashable, float]:
+        """By node: what it gives, within the range of its supply."""
+        amounts = zip(self.solution.network.node_names or (), self.solution.net_outflow.tolist(), strict=True)
+        return {node: amount for node, amount in amounts if node is not OUTSIDE}
 
     @property
     def cut(self) -> list[Hashable] | None:
@@ -186,6 +246,12 @@ class Result:
         """The arcs, each with its direction, that prove the model unbounded."""
         names, cycle = list(self.flow), self.solution.cycle
         return None if cycle is None else [(names[arc], way) for arc, way in cycle]
+
+    @property
+    def direction(self) -> dict[Hashable, float] | None:
+        """In place of the cycle, with gains or ranges: the arcs whose flows can change without limit, in proportion."""
+        names, direction = list(self.flow), self.solution.direction
+        return None if direction is None else {names[arc]: direction.item(arc) for arc in np.flatnonzero(direction)}
 
     def __repr__(self) -> str:
         return str(self.solution)
