@@ -17,6 +17,13 @@ LONGEST_CHUNK = 32  # scenarios; a longer chunk saves cold starts, but holds mor
 CHUNKS_PER_WORKER = 2  # at least, so that a slow chunk does not leave the other workers idle
 
 Rows = dict[str, NDArray[Any]]  # an argument of Network.replace, with a row for each scenario
+# What a scenario can change: the argument of Network.replace, and the size of a row.
+VARIED = {
+    "supplies": ("supply", "num_nodes"),
+    "slopes": ("slopes", "num_intervals"),
+    "gains": ("gain", "num_arcs"),
+    "supply_max": ("supply_max", "num_nodes"),
+}
 
 
 @dataclass
@@ -63,23 +70,25 @@ class Networks:
 
 
 class Scenarios:
-    """A batch of one network under several supplies, slopes or both."""
+    """A batch of one network under several scenarios, given as tables by the names in VARIED."""
 
-    def __init__(self, base: Network, supplies: ArrayLike | None, slopes: ArrayLike | None) -> None:
+    def __init__(self, base: Network, tables: dict[str, ArrayLike]) -> None:
         self.base = base
         self.rows: Rows = {}
-        for name, field, given in (("supplies", "supply", supplies), ("slopes", "slopes", slopes)):
-            if given is not None:
-                table, width = np.asanyarray(given), len(getattr(base, field))
-                if table.ndim != 2 or table.shape[1] != width:
-                    raise InvalidNetwork(f"{name} has shape {table.shape} but needs (scenarios, {width})")
-                self.rows[field] = table
-        counts = [len(table) for table in self.rows.values()]
-        if not counts:
-            raise TypeError("with a single Network, give supplies or slopes with a row for each scenario")
-        if counts[0] != counts[-1]:
-            raise InvalidNetwork(f"supplies has {counts[0]} scenarios but slopes has {counts[-1]}")
-        self.count = counts[0]
+        if not tables:
+            raise TypeError(
+                "with a single Network, give supplies or slopes, or gains or supply_max, with a row for each scenario"
+            )
+        for name, given in tables.items():
+            field, size = VARIED[name]
+            table, width = np.asanyarray(given), getattr(base, size)
+            if table.ndim != 2 or table.shape[1] != width:
+                raise InvalidNetwork(f"{name} has shape {table.shape} but needs (scenarios, {width})")
+            if not self.rows:
+                first, self.count = name, len(table)
+            elif len(table) != self.count:
+                raise InvalidNetwork(f"{first} has {self.count} scenarios but {name} has {len(table)}")
+            self.rows[field] = table
 
     def chunks(self, size: int | None, workers: int) -> Iterator[Chunk]:
         size = size or min(LONGEST_CHUNK, max(1, -(-self.count // (CHUNKS_PER_WORKER * workers))))

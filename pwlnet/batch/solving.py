@@ -63,6 +63,8 @@ def solve_each(
     *,
     supplies: ArrayLike | None = None,
     slopes: ArrayLike | None = None,
+    gains: ArrayLike | None = None,
+    supply_max: ArrayLike | None = None,
     workers: int | None = None,
     chunk_size: int | None = None,
     progress: bool | None = None,
@@ -70,22 +72,24 @@ def solve_each(
 ) -> Generator[Solution, None, None]:
     """Yield solutions in order, holding only a few chunks in memory. See docs/guide/batches.md.
 
-    Give several networks, or one with `supplies` or `slopes` that have a row for each scenario.
+    Give several networks, or one with `supplies`, `slopes`, `gains` or `supply_max` that have a row for each scenario.
     `executor` is a `concurrent.futures` executor or a Dask client; by default, local threads.
     Other options go to `solve`.
     """
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(
             f"executor must be a concurrent.futures executor or a Dask client, not {type(executor).__name__};"
-            " supplies and slopes go by keyword"
+            " supplies and other scenarios go by keyword"
         )
+    given = {"supplies": supplies, "slopes": slopes, "gains": gains, "supply_max": supply_max}
+    tables = {name: table for name, table in given.items() if table is not None}
     batch: Networks | Scenarios
     if isinstance(networks, Network):
-        batch = Scenarios(networks, supplies, slopes)
-    elif supplies is None and slopes is None:
+        batch = Scenarios(networks, tables)
+    elif not tables:
         batch = Networks(networks)
     else:
-        raise TypeError("supplies and slopes vary a single Network, not several")
+        raise TypeError(f"{' and '.join(tables)} can vary a single Network, not several")
     workers, chunk_size = count_option("workers", workers, 1, 0), count_option("chunk_size", chunk_size, 1, 0)
     return _stream(batch, executor, workers, chunk_size, Bar(batch.count, progress), options)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -52,14 +53,17 @@ def curve(solution: Solution, arc: Hashable, ax: Axes | None = None) -> Axes:
     x = np.clip(knots, seen.min() - margin, seen.max() + margin)
     y = np.append(0.0, np.cumsum(np.diff(x) * net.slopes[own]))
     y += net.arc_costs(np.full(net.num_arcs, x[0]))[j]
+    gain = 1.0 if net.gain is None else net.gain[j]
     ax = _axes(ax)
     ax.plot(x, y, ".-", color=BLUE, markevery=np.isfinite(knots).tolist())
     if solution.status == Status.OPTIMAL:
         cost, price = np.interp(flow, x, y), solution.marginal_cost[j]
         ax.plot(flow, cost, "o", color=RED, label=f"optimum: flow {_number(flow)}")
-        ax.axline((flow, cost), slope=price, color=GREY, ls="--", label=f"price difference {_number(price)}")
+        meaning = "price difference" if gain == 1 else "gain * head price - tail price ="
+        ax.axline((flow, cost), slope=price, color=GREY, ls="--", label=f"{meaning} {_number(price)}")
         ax.legend()
-    ax.set(xlabel="flow", ylabel="cost", title=f"Arc {_text(net.arc_label(j))}")
+    xlabel = "flow" if gain == 1 else f"flow at the tail, with a gain of {gain:.6g}"
+    ax.set(xlabel=xlabel, ylabel="cost", title=f"Arc {_text(net.arc_label(j))}")
     return ax
 
 
@@ -68,7 +72,7 @@ def network(
     ax: Axes | None = None,
     positions: Mapping[Hashable, tuple[float, float]] | None = None,
 ) -> Axes:
-    """A small network with its flows and prices, or with the cut or cycle that rules out an optimum."""
+    """A small network with its flows and prices, or with the proof that rules out an optimum."""
     net = solution.network
     if not _drawable(solution):
         raise ValueError(f"{net!r} is too large to draw: the limit is {MOST_NODES} nodes and {MOST_ARCS} arcs")
@@ -83,7 +87,7 @@ def network(
     ax = _axes(ax)
     _draw_arcs(ax, solution, xy, shown)
     x, y = xy[shown].T
-    style: dict[str, Any] = {"s": 420, "edgecolors": "#333333", "zorder": 3}
+    style: dict[str, Any] = {"s": 420, "edgecolors": "#333333", "zorder": 3, "clip_on": False}
     optimal = solution.status == Status.OPTIMAL
     if optimal:
         dots = ax.scatter(x, y, c=solution.potential[shown], cmap="YlGnBu", **style)
@@ -92,10 +96,7 @@ def network(
         in_cut = np.isin(np.flatnonzero(shown), [] if solution.cut is None else solution.cut)
         ax.scatter(x, y, c=np.where(in_cut, RED, "white").tolist(), **style)
     for node in np.flatnonzero(shown):
-        supply = net.supply[node]
-        notes = [f"price {_number(solution.potential[node])}"] if optimal else []
-        notes += [f"{'supply' if supply > 0 else 'demand'} {_number(abs(supply))}"] if supply else []
-        label = "\n".join([_text(names[node]), *notes])
+        label = "\n".join([_text(names[node]), *_node_notes(solution, int(node))])
         neighbours = np.append(net.head[inner & (net.tail == node)], net.tail[inner & (net.head == node)])
         ax.annotate(label, xy[node], **_label_style() | _free_side(xy[neighbours] - xy[node]))
     ax.margins(0.2)
@@ -103,6 +104,40 @@ def network(
     ax.set_axis_off()
     ax.set_title(_headline(solution))
     return ax
+
+
+def _supply_text(least: float, most: float) -> str:
+    if most <= least:
+        return f"{'supply' if least > 0 else 'demand'} {_number(abs(least))}" if least else ""
+    if np.isinf(least) and np.isinf(most):
+        return "free"
+    kind, low, high = ("supply", least, most) if most > 0 else ("demand", -most, -least)
+    return f"{kind} {_number(low)} to {_number(high)}"
+
+
+def _node_notes(solution: Solution, node: int) -> list[str]:
+    net, proof = solution.network, solution.infeasibility
+    least = net.supply[node]
+    most = least if net.supply_max is None else net.supply_max[node]
+    notes = [_supply_text(least, most)]
+    if solution.status == Status.OPTIMAL:
+        notes.insert(0, f"price {_number(solution.potential[node])}")
+        if most > least:
+            given = solution.net_outflow[node]
+            notes.append(f"{'gives' if given > 0 or least >= 0 else 'takes'} {_number(abs(given))}")
+    elif proof is not None and proof.weights is not None:
+        notes += [f"weight {_number(weight)}" for weight in proof.weights[proof.nodes == node]]
+    return [note for note in notes if note]
+
+
+def _flow_text(flow: float, gain: float, is_leftward: bool) -> str:
+    """What leaves and what arrives, each on the side of its node; of an idle arc, its gain."""
+    if gain == 1:
+        return _number(abs(flow)) if flow else ""
+    if not flow:
+        return f"gain {gain:.4g}"
+    leaves, arrives = map(_number, (flow, gain * flow) if flow > 0 else (-gain * flow, -flow))
+    return f"{arrives} ← {leaves}" if is_leftward else f"{leaves} → {arrives}"
 
 
 def _label_style() -> dict[str, Any]:
@@ -125,7 +160,10 @@ def _drawable(solution: Solution) -> bool:
 
 def _headline(solution: Solution) -> str:
     if solution.infeasibility is not None:
-        return f"Infeasible: the red cut is {_number(solution.infeasibility.shortfall)} short"
+        subject = "cut is" if solution.infeasibility.weights is None else "nodes, by their weights, are"
+        return f"Infeasible: the red {subject} {_number(solution.infeasibility.shortfall)} short"
+    if solution.direction is not None:
+        return "Unbounded: the red flows earn at any multiple"
     if solution.cycle is not None:
         return "Unbounded: the red cycle gains without limit"
     if solution.status == Status.OPTIMAL:
@@ -138,8 +176,13 @@ def _draw_arcs(ax: Axes, solution: Solution, xy: Floats, shown: Any) -> None:
     net, proof = solution.network, solution.infeasibility
     flow = np.nan_to_num(solution.flow if proof is None else proof.flow)
     blamed = {arc for arc, _ in solution.cycle or ()} if proof is None else set(proof.arcs.tolist())
+    if solution.direction is not None:
+        flow = solution.direction
+        blamed = set(np.flatnonzero(flow).tolist())
+    gain = net.arrival(np.ones(net.num_arcs))
     full = (flow != 0) & (np.isclose(flow, net.upper, atol=0) | np.isclose(flow, net.lower, atol=0))
     widths = 0.8 + 3.2 * np.abs(flow) / (np.abs(flow).max(initial=0) or 1)
+    copies = Counter(map(tuple, np.sort([net.tail, net.head], axis=0).T.tolist()))
     drawn: dict[tuple[int, int], int] = {}
     for arc, (tail, head) in enumerate(zip(net.tail.tolist(), net.head.tolist(), strict=True)):
         if flow[arc] < 0:
@@ -148,7 +191,9 @@ def _draw_arcs(ax: Axes, solution: Solution, xy: Floats, shown: Any) -> None:
         copy = drawn[pair] = drawn.get(pair, -1) + 1
         colour = RED if arc in blamed else ORANGE if full[arc] else BLUE if flow[arc] else GREY
         arrow = {"arrowstyle": "-|>", "color": colour, "lw": widths[arc], "shrinkA": 11, "shrinkB": 11}
-        label = _number(abs(flow[arc])) if flow[arc] and net.num_arcs <= MOST_LABELS else ""
+        has_room = net.num_arcs <= MOST_LABELS and (flow[arc] or copies[pair] == 1)
+        is_leftward = shown[tail] and shown[head] and xy[head, 0] < xy[tail, 0]
+        label = _flow_text(flow[arc], gain[arc], is_leftward) if has_room else ""
         fan = (copy + 1) // 2 * (-1) ** copy  # 0, -1, 1, -2, ...
         if tail == head or not (shown[tail] and shown[head]):
             if tail == head:

@@ -1,5 +1,6 @@
 """The NetworkX converters and backend."""
 
+import math
 import random
 
 import pytest
@@ -98,3 +99,39 @@ def test_curves_survive_a_round_trip():
 def test_an_undirected_edge_runs_both_ways():
     graph = nx.Graph(pipes(-2, {"weight": 3}))
     assert pwlnet.solve(pwlnet.from_networkx(graph)).objective == 6
+
+
+def test_gains_and_ranges_survive_a_round_trip():
+    network = pwlnet.Network.linear(
+        [0, 1], [1, 2], [-math.inf, 1, -3], cost=1, gain=[0.5, 1], supply_max=[math.inf, 1, -2]
+    )
+    graph = pwlnet.to_networkx(pwlnet.solve(network))
+    assert graph.edges[0, 1, 0] == {"weight": 1, "gain": 0.5, "flow": 2, "arrival": 1}
+    assert dict(graph.nodes(data="net_outflow")) == {0: 2, 1: 1, 2: -2}
+    back = pwlnet.from_networkx(graph)
+    for name in "supply", "supply_max", "gain":
+        assert getattr(back, name).tolist() == getattr(network, name).tolist()
+
+
+@pytest.mark.filterwarnings("error")
+def test_attributes_that_may_mean_something_else_are_read_only_on_request():
+    graph = pipes(3, {"weight": 2, "gain": 0.5})
+    graph.nodes[0]["supply_max"] = 9
+    with pytest.warns(UserWarning, match=r"arc \(0, 1, 0\): .* pass gain='gain'"):
+        assert pwlnet.from_networkx(graph, supply_max="").gain is None
+    with pytest.warns(UserWarning, match="node 0: .* pass supply_max='supply_max'"):
+        assert pwlnet.from_networkx(graph, gain="").supply_max is None
+    assert pwlnet.from_networkx(graph, weight="gain", supply_max="").slopes.tolist() == [0.5]
+    assert pwlnet.solve(pwlnet.from_networkx(graph, gain="gain", supply_max="supply_max")).objective == 12
+
+
+def test_an_undirected_edge_loses_both_ways():
+    graph = nx.Graph(pipes(-3, {"weight": 2, "leak": 0.25}))
+    graph.nodes[1]["most"] = 9
+    network = pwlnet.from_networkx(graph, loss="leak", supply_max="most")
+    assert network.arc_names == ((0, 1), ((0, 1), "backward"))
+    assert pwlnet.solve(network).flow.tolist() == [0, 4]
+    graph.edges[0, 1]["leak"] = 2
+    for names in {"loss": "leak"}, {"gain": "leak"}, {"gain": "leak", "loss": "leak"}:
+        with pytest.raises(pwlnet.InvalidNetwork, match=r"arc \(0, 1\)"):
+            pwlnet.from_networkx(graph, **names)

@@ -34,6 +34,34 @@ def test_a_network_shows_prices_at_the_given_places():
     assert "b\nprice 4\ndemand 5" in [text.get_text() for text in ax.texts]
 
 
+def lossy_texts(demand, price=0):
+    model = pwlnet.Model()
+    model.add_node("wind", supply_max=10)
+    model.add_two_way("wind", "town", 1, loss=0.5)
+    model.add_demand("town", demand)
+    model.add_source("quay", 1)
+    model.add_arc("quay", "market", gain=0.25)
+    model.add_sink("market", -price)
+    positions = {"wind": (1, 0), "town": (0, 0), "quay": (0, 1), "market": (1, 1)}
+    ax = plot.network(model.solve().solution, Figure().subplots(), positions)
+    return ax.get_title(), [text.get_text() for text in ax.texts]
+
+
+def test_a_network_shows_what_arrives_and_what_a_range_gives():
+    _, texts = lossy_texts(3)
+    assert {"3 ← 6", "gain 0.25", "wind\nprice 0\nsupply 0 to 10\ngives 6"} <= set(texts)
+
+
+def test_a_network_shows_weights_and_directions():
+    title, texts = lossy_texts(6)
+    assert "weights, are 1 short" in title
+    assert {"wind\nsupply 0 to 10\nweight 0.5", "town\ndemand 6\nweight 1"} <= set(texts)
+    title, texts = lossy_texts(3, price=5)
+    ((leaves, arrives),) = (map(float, text.split("→")) for text in texts if "→" in text)
+    assert title.startswith("Unbounded")
+    assert arrives == leaves / 4
+
+
 def test_convergence_has_a_point_for_each_iteration():
     solution = solved(method="ipm")
     assert len(plot.convergence(solution, Figure().subplots()).lines[0].get_xdata()) == len(solution.history)

@@ -89,6 +89,20 @@ def test_slopes_vary_along_with_supplies(network, supplies, executor):
     assert np.array_equal([solution.network.slopes for solution in solutions], slopes)
 
 
+def test_scenarios_keep_or_replace_gains_and_ranges(executor):
+    line = pwlnet.Network.linear([0], [1], [0, -3], cost=1, gain=0.5, supply_max=[10, -3])
+    for scenarios, objectives in [
+        ({"supplies": [[0, -2], [0, -4], [0, -6]]}, [4, 8, np.nan]),
+        ({"slopes": [[2], [3]]}, [12, 18]),
+        ({"gains": [[1], [0.25], [2]]}, [3, np.nan, 1.5]),
+        ({"supply_max": [[5, -3], [5, -1]], "gains": [[0.75], [0.25]]}, [4, 4]),
+    ]:
+        solutions = pwlnet.solve_many(line, executor, chunk_size=3, **scenarios)
+        np.testing.assert_allclose([solution.objective for solution in solutions], objectives)
+        assert all(solution.verify() for solution in solutions)
+    assert pwlnet.solve_many([line], executor)[0].objective == 6
+
+
 def test_errors_of_a_worker_reach_the_caller(network, executor):
     with pytest.raises(ValueError, match="method must be"):
         pwlnet.solve_many([network], executor, method="magic")
@@ -105,6 +119,7 @@ def test_bad_batches_name_their_fault(network, supplies):
         ({"supplies": broken}, pwlnet.InvalidNetwork, "scenario 17: node 3"),
         ({"supplies": supplies.T}, pwlnet.InvalidNetwork, r"needs \(scenarios, 40\)"),
         ({"supplies": supplies, "slopes": [network.slopes]}, pwlnet.InvalidNetwork, "24 scenarios but"),
+        ({"gains": np.outer([1, 0], np.ones(120))}, pwlnet.InvalidNetwork, "scenario 1: arc 0 .* gain is 0"),
         ({"supplies": supplies, "chunk_size": 0}, ValueError, "chunk_size"),
         ({"executor": supplies}, TypeError, "by keyword"),
         ({}, TypeError, "give supplies or slopes"),
