@@ -87,6 +87,8 @@ def test_cython_module_agrees_with_python(tmp_path):
         supplies = np.outer(np.linspace(0, 18, 400), [1, 0, -1])
         expected = [pwlnet.solve(network.replace(supply=row)).objective for row in supplies]
         np.testing.assert_allclose(sweep.costs(network, supplies), expected)
+        lossy = pwlnet.Network.linear([0, 0], [1, 1], [0, 0], cost=[1, 3], gain=[0.5, 1])
+        np.testing.assert_allclose(sweep.costs(lossy, np.array([[4.0, -2], [4, -3], [4, -5]])), [4, 8, np.nan])
         supplies[7, 1] = np.nan
         try:
             sweep.costs(network, supplies)
