@@ -21,7 +21,7 @@ def name(page):
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if BLOCK.search(text)], ids=name)
 def test_the_blocks_of_a_page_run_in_order_and_print_what_it_shows(page, run_python):
     printed = run_python("-c", "\n".join(BLOCK.findall(PAGES[page]))).split()
-    for shown in OUTPUT.findall(PAGES[page]) if page.name == "tutorial.md" else ():
+    for shown in OUTPUT.findall(PAGES[page]) if page.name in ("tutorial.md", "gains.md") else ():
         assert " ".join(shown.split()) in " ".join(printed)
 
 
@@ -54,11 +54,22 @@ def test_power_distribution_sheds_no_load(example):
     assert Path("power_distribution.png").stat().st_size
 
 
-def test_water_value_changes_only_at_an_empty_or_full_lake(example):
+def test_hydrothermal_prices_make_up_for_what_is_lost(example):
     result = example("hydrothermal")
-    changes = [w for w in range(51) if abs(result.price["lake", w] - result.price["lake", w + 1]) > 1e-6]
-    assert changes
-    assert {round(result.flow["stored", week], 6) for week in changes} <= {0, 700}
+    flow, price = result.flow, result.price
+    assert result.solution.verify()
+    between = [week for week in range(52) if 1e-6 < flow["stored", week] < 700 - 1e-6]
+    charging = [week for week in range(52) if flow["battery", week] > 1e-6]
+    assert len(between) > 26 and charging
+    for week in between:  # the lake is worth as much after evaporation as before
+        assert result.arrival["stored", week] < flow["stored", week]
+        worth = price["lake", week] * flow["stored", week]
+        assert price["lake", week + 1] * result.arrival["stored", week] == pytest.approx(worth)
+    for week in charging:
+        assert 0.85 * price["city", week, "day"] >= price["city", week, "night"] - 1e-6
+    lines = [name for name in flow if name[0] == "line"]
+    assert not any(flow[line] > 1e-6 and flow[line, "backward"] > 1e-6 for line in lines)
+    assert sum(result.arrival[line] for line in lines) == pytest.approx(0.96 * sum(flow[line] for line in lines))
 
 
 def test_phase_unwrapping_recovers_the_surface(example):
