@@ -2,13 +2,16 @@
 
 #include <stdlib.h>
 
+#include "base/exponent.h"
 #include "base/hints.h"
 
 enum {
-    FILL = 12,           /* room in L for each edge; once it runs out, the rest is left to the diagonal */
-    SMALL_STAR = 48,     /* up to this many edges, insertion sort beats qsort */
-    SAMPLES = 24,        /* nodes that set the bar of a round */
-    CACHED_NODES = 8192, /* more are worth prefetching */
+    FILL = 12,              /* room in L for each edge; once it runs out, the rest is left to the diagonal */
+    SMALL_STAR = 48,        /* up to this many edges, insertion sort beats qsort */
+    SAMPLES = 24,           /* nodes that set the bar of a round */
+    CACHED_NODES = 8192,    /* more are worth prefetching */
+    ROUNDS_PER_HALVING = 2, /* of a score that is far above the bar, and ... */
+    LEAST_BAR = 1,          /* ... above this */
     NODES_PER_POLL = 4096
 };
 static const double SHARE = 0.4;     /* of the sample that passes the bar */
@@ -210,7 +213,7 @@ ALWAYS_INLINE void eliminate(pwlnet_factor *factor, int32_t v, int32_t round, in
         pwlnet_vertex *neighbour = &vertex[star[k].other];
         neighbour->in_star = -1;
         neighbour->score = -1;
-        neighbour->round = size > 2 ? round : neighbour->round;
+        neighbour->round = size > 2 && !(has_gains && neighbour->round > round) ? round : neighbour->round;
         pivot += star[k].weight;
         half[star[k].next ^ 1].weight = 0;
     }
@@ -268,6 +271,13 @@ ALWAYS_INLINE void fetch_edges(const pwlnet_factor *factor, const int32_t *left)
     PREFETCH(&factor->work[factor->half[near].other]);
 }
 
+/* Scoring a hub anew in every round would cost more than all the rest. */
+static inline int32_t rounds_to_wait(float score, float bar)
+{
+    float limit = bar > LEAST_BAR ? bar : LEAST_BAR;
+    return score > limit ? ROUNDS_PER_HALVING * (pwlnet_exponent_of(score) - pwlnet_exponent_of(limit)) : 0;
+}
+
 /* A round takes the nodes that score no worse than a sample's share, except neighbours of those it has taken. */
 ALWAYS_INLINE void run_rounds(pwlnet_factor *factor, int32_t movable, int32_t spared, pwlnet_monitor *monitor,
                               int has_gains)
@@ -285,10 +295,15 @@ ALWAYS_INLINE void run_rounds(pwlnet_factor *factor, int32_t movable, int32_t sp
                 return;
             if (count - k > CACHED_NODES)
                 fetch_edges(factor, left + k);
-            if (factor->vertex[v].round == round || score_of(factor, v) > bar)
+            if (factor->vertex[v].round >= round) {
                 left[kept++] = v;
-            else
+            } else if (score_of(factor, v) > bar) {
+                left[kept++] = v;
+                if (has_gains)
+                    factor->vertex[v].round = round + rounds_to_wait(factor->vertex[v].score, bar);
+            } else {
                 eliminate(factor, v, round, has_gains);
+            }
         }
         count = kept;
     }

@@ -34,4 +34,4 @@ cdef inline double at_head(const double* gain, Py_ssize_t arc, double value) noe
 
 
 cdef inline double weight_at_head(const double* gain, Py_ssize_t arc, double weight) noexcept nogil:
-    return at_head(gain, arc, at_head(gain, arc, weight))
+    return gain[arc] * gain[arc] * weight if gain else weight
