@@ -77,6 +77,21 @@ def test_the_units_of_the_nodes_hardly_matter(family, crossover):
 
 
 @either_loop
+def test_true_losses_along_a_path_are_not_taken_for_units(crossover):
+    node = np.arange(300)
+    network = pwlnet.Network.linear(
+        tail=np.r_[node[:-1], np.full(300, 300)],
+        head=np.r_[node[1:], node],
+        supply=np.r_[-np.ones(300), -np.inf],
+        supply_max=np.r_[-np.ones(300), np.inf],
+        cost=np.r_[np.full(299, 0.01), 1 + node % 7],
+        capacity=np.full(599, 5),
+        gain=np.r_[np.full(299, 1e-5), np.ones(300)],
+    )
+    assert assert_converges(network, crossover).iterations <= 12
+
+
+@either_loop
 def test_threads_and_portable_kernels_give_the_same_bits(crossover, monkeypatch):
     solve = partial(pwlnet.solve, generate.loading(30, 2_600, 4, 1), "ipm", crossover=crossover)
     two = solve(threads=2)
