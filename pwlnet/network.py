@@ -177,12 +177,18 @@ class Network:
     def replace(self, **changes: Any) -> Network:
         """A network with these arguments changed, which shares every other array with this one.
 
-        `supply_max` too is kept unless it is given, so a lower supply alone opens a range at a fixed node.
+        A node whose supply is fixed stays fixed at its new supply, unless `supply_max` is given too.
         """
         if unknown := changes.keys() - {*_FIELDS, "demand"}:
             raise TypeError(f"a Network has no argument {', '.join(sorted(unknown))}")
         if ("supply" in changes and "demand" in changes) or changes.get("supply", changes.get("demand", 0)) is None:
             raise InvalidNetwork("give either supply or demand")
+        if self.supply_max is not None and "supply_max" not in changes:
+            for name in changes.keys() & {"supply", "demand"}:
+                given = floats(name, changes[name])[0]
+                if given.shape == self.supply.shape:
+                    supply = given if name == "supply" else 0 - given
+                    changes["supply_max"] = np.where(self.supply_max > self.supply, self.supply_max, supply)
         network = object.__new__(type(self))
         network.__dict__.update(self.__dict__)
         network._take(changes)

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arrays import floats
 from ..errors import InvalidNetwork
 from ..network import Network
 from ..solution import Solution, Status
@@ -33,19 +32,11 @@ class Chunk:
     rows: Rows  # how the networks differ from the batch's base; empty if there is none
 
 
-def _scenario(base: Network, changes: dict[str, NDArray[Any]]) -> Network:
-    """A fixed node stays fixed at its new supply, unless the scenario has a supply_max of its own."""
-    if base.supply_max is not None and "supply" in changes and "supply_max" not in changes:
-        supply = floats("supply", changes["supply"])[0]
-        changes = changes | {"supply_max": np.where(base.supply_max > base.supply, base.supply_max, supply)}
-    return base.replace(**changes)
-
-
 def vary(base: Network, rows: Rows, first: int = 0) -> list[Network]:
     networks = []
     for index, values in enumerate(zip(*rows.values(), strict=True), first):
         try:
-            networks.append(_scenario(base, dict(zip(rows, values, strict=True))))
+            networks.append(base.replace(**dict(zip(rows, values, strict=True))))
         except InvalidNetwork as error:
             raise InvalidNetwork(f"scenario {index}: {error}", error.arc, error.node) from None
     return networks

@@ -192,13 +192,16 @@ def test_replace_shares_what_it_keeps_and_validates_the_whole():
         network.replace(suply=[0, 0, 0])
 
 
-def test_replace_keeps_gains_and_the_tops_of_ranges():
+def test_a_new_supply_leaves_fixed_nodes_fixed_and_ranges_their_tops():
     network = Network(**LOSSY)
-    changed = network.replace(demand=[-2, 0, 11])
-    assert changed.gain is network.gain
-    assert changed.supply_max is network.supply_max
+    for changed in network.replace(supply=[2, 1, -11]), network.replace(demand=[-2, -1, 11]):
+        assert changed.supply_max.tolist() == [20, 1, -11]
+        assert changed.gain is network.gain
+    assert network.replace(supply=[0, 0, -11], supply_max=[5, 0, 0]).supply_max.tolist() == [5, 0, 0]
     with pytest.raises(InvalidNetwork, match="node 0: the range is upside down"):
         network.replace(supply=[21, 0, -10])
+    with pytest.raises(InvalidNetwork, match="supply_max has 3 entries"):
+        network.replace(supply=[0, 0, 0, 0])
 
 
 def test_gains_and_ranges_show_only_where_they_matter():

@@ -149,7 +149,7 @@ def test_a_self_loop_with_the_least_gain_can_meet_any_demand():
 def test_a_cut_without_gains_takes_the_kinder_end_of_each_range():
     check_cut(PLANTS.replace(supply=[0, 0, -20], supply_max=[4, 4, -9]), np.arange(3), -1, 1)
     with pytest.raises(ProofError, match="can carry"):
-        check_cut(PLANTS.replace(supply=[0, 0, -20]), np.arange(3), -1, 12)
+        check_cut(PLANTS.replace(supply=[0, 0, -20], supply_max=[4, 4, -6]), np.arange(3), -1, 12)
 
 
 # A cycle that doubles flow, and a sale of it to node 2, which takes any amount.
