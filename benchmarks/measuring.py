@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from matplotlib.figure import Figure
 
 import pwlnet
-from pwlnet.network import ARRAYS
+from pwlnet.network import ARRAYS, OPTIONAL_ARRAYS
 
 Result = TypeVar("Result")
 FIGURES = Path("build/benchmarks")
@@ -28,7 +28,7 @@ def fastest(run: Callable[[], Result]) -> tuple[float, Result]:
 
 
 def arrays_of(network: pwlnet.Network) -> dict[str, Any]:
-    return {name: getattr(network, name) for name in ARRAYS}
+    return {name: getattr(network, name) for name in (*ARRAYS, *OPTIONAL_ARRAYS, "constant")}
 
 
 def time_solve(network: pwlnet.Network, **options: Any) -> tuple[float, pwlnet.Solution]:
