@@ -40,7 +40,7 @@ sanitize: sanitized-build .venv/pwlnet.stamp .venv/group-test.stamp
 	    $(BIN)/pytest -q --capture=sys $(TESTS)
 
 fuzz: .venv/pwlnet.stamp .venv/group-fuzz.stamp
-	for format in min csv json npz; do $(BIN)/python tests/formats/fuzz.py $$format || exit; done
+	for format in min csv calvin.csv json npz; do $(BIN)/python tests/formats/fuzz.py $$format || exit; done
 
 clean:
 	rm -rf .venv build dist *.egg-info
