@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from reference.gains.shapes import penalised_basin, ring, with_spare_supply
 from reference.planting import Recipe, plant
 from reference.shapes import assignment, maximum_flow, stock, transport
 
@@ -37,6 +38,16 @@ SOLVES = {
     "long ray": partial(solve, planted("cents", "unbounded", endless=0.7), "ipm"),
     "penalties": partial(solve, PENALISED, "ipm"),
 }
+POWER = generate.power(4, 4, 2)
+GAINS = {
+    "gains": partial(solve, POWER),
+    "warm gains": partial(solve, POWER.replace(gain=0.9 * POWER.gain), warm_start=solve(POWER)),
+    "infeasible gains": partial(solve, POWER.replace(ends=POWER.ends / 9)),
+    "unbounded gains": partial(solve, ring([2, 1, 0.5], [0, 0, 0], cost=-1)),
+    "ranges": partial(solve, with_spare_supply(GRID)),
+}
+METHODS = "auto", "simplex", "ipm"
+SOLVES_WITH_GAINS = {f"{name} {method}": partial(GAINS[name], method) for name in GAINS for method in METHODS}
 LARGER_SOLVES = {
     "auto": partial(solve, generate.depots(300, 1_500, 3), threads=1),
     "race": partial(solve, generate.grid(30, 4)),
@@ -51,7 +62,11 @@ LARGER_SOLVES = {
     "thinned": partial(solve, transport(30, 30), "ipm", preconditioner="cholesky"),
     "regions": partial(solve, generate.grid(46, 2), "ipm", threads=1),
     "reordered arcs": partial(solve, generate.random(33_000, 40_000, 1), "ipm", max_iterations=0, threads=1),
+    "long basin": partial(solve, penalised_basin(2, 120)),
+    "long basin simplex": partial(solve, penalised_basin(2, 120), "simplex"),
+    "penalised basin ipm": partial(solve, penalised_basin(2, 12), "ipm"),
 }
+ALL_SOLVES = SOLVES | SOLVES_WITH_GAINS | LARGER_SOLVES
 SLACK_BYTES, SLACK_OBJECTS = 20_000, 100  # caches that fill late
 
 
@@ -94,9 +109,9 @@ def fail_each_allocation(call, monkeypatch):
                 continue
 
 
-@pytest.mark.parametrize("name", SOLVES | LARGER_SOLVES)
+@pytest.mark.parametrize("name", ALL_SOLVES)
 def test_every_failed_allocation_is_a_memory_error(name, monkeypatch):
-    call = (SOLVES | LARGER_SOLVES)[name]
+    call = ALL_SOLVES[name]
     expected, (count, solution) = call(), fail_each_allocation(call, monkeypatch)
     assert count > 10
     assert solution.status == expected.status
@@ -106,6 +121,11 @@ def test_every_failed_allocation_is_a_memory_error(name, monkeypatch):
 @pytest.mark.parametrize("name", SOLVES)
 def test_failed_allocations_leak_nothing(name, monkeypatch):
     assert_flat(lambda: [fail_each_allocation(SOLVES[name], monkeypatch) for _ in range(10)])
+
+
+def test_failed_allocations_with_gains_and_ranges_leak_nothing(monkeypatch):
+    calls = [*SOLVES_WITH_GAINS.values(), LARGER_SOLVES["long basin simplex"]]
+    assert_flat(lambda: [fail_each_allocation(call, monkeypatch) for call in calls])
 
 
 def test_ten_thousand_solves_leave_memory_flat():

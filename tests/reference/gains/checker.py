@@ -12,9 +12,11 @@ import numpy as np
 import pwlnet
 
 from ..checker import HANG_SECONDS, ROUNDINGS, check_cycle
+from ..highs import solve_with_highs
 from ..large_checker import INEXACT
 from . import proofs
 from .oracle import solve_exactly
+from .shapes import transcribed
 
 METHODS = ("auto", "ipm", "simplex", "inexact")  # the last is the interior point without crossover
 HIGHS_TOLERANCE = 1e-7
@@ -50,10 +52,13 @@ class Case:
         self.rounded = problem.rounded()
         self.network = self.rounded.network()
         self.judge = judge
-        self.answer = judge(problem)
         self.has_gains = self.rounded.has_gains
         self.rounding = ROUNDINGS * problem.epsilon
         self.accuracy = max(self.rounding, proofs.BALANCE if judge is solve_exactly else HIGHS_TOLERANCE)
+
+    @cached_property
+    def answer(self):
+        return self.judge(self.problem)
 
     @cached_property
     def neighbours(self):
@@ -177,3 +182,11 @@ def check_gains(chain, methods=METHODS, judge=solve_exactly):
             verdicts[checked[key]] += 1
             previous = solution
     return verdicts
+
+
+def check_proven(solution, status="optimal"):
+    """For networks of any size: the status, and its proof by the judges and by `verify()`."""
+    assert solution.status == status
+    Case(transcribed(solution.network), solve_with_highs).check_proof(solution)
+    solution.verify()
+    return solution
