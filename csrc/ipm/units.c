@@ -10,6 +10,8 @@
 
 enum { SAMPLES = 2000 };
 static const double LEAST_REACH = 4;
+/* With gains both units are this share of the typical size, which saves a tenth of the iterations. */
+static const double UNIT_WITH_GAINS = 0.25;
 /* Values this many times the geometric mean do not count in a scale. */
 static const double OUTLIER = 100;
 /* A component whose supplies miss 0 by this much of their magnitudes is infeasible in any precision. */
@@ -60,8 +62,9 @@ static void choose(pwlnet_units *units, const pwlnet_model *model, const double 
     }
     double mean_supply = suppliers ? supplied / suppliers : 0;
     double flow = fmax(typical(widths, width_count, 0), mean_supply);
-    units->flow = flow > 0 ? ldexp(1, ilogb(flow)) : 1;
-    units->slope = ldexp(1, ilogb(typical(slopes, slope_count, 1)));
+    double share = model->gain ? UNIT_WITH_GAINS : 1;
+    units->flow = flow > 0 ? ldexp(share, ilogb(flow)) : 1;
+    units->slope = ldexp(share, ilogb(typical(slopes, slope_count, 1)));
     units->largest_supply = largest / units->flow;
     units->reach = fmax(LEAST_REACH, units->largest_supply);
 }

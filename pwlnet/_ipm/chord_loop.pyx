@@ -30,6 +30,7 @@ cdef double SHORT_STEP_CENTRING = 0.4  # what a step of 0 adds to that
 cdef double IMBALANCE_CENTRING = 0.5  # mu stays above this much of the priced imbalance that a step takes, for each arc
 cdef double MU_CHANGE = 10  # the factor by which mu may fall or rise in an iteration
 cdef double OVERSHOOT = 0.3  # what a step may lose by passing breakpoints, of the gap and the priced imbalance
+cdef double OVERSHOOT_WITH_GAINS = 1
 cdef double SHORTEST_STEP = 0.01
 cdef double LONGEST_STEP = 0.9
 cdef double MOST_GAP = 100  # of mu; see pwlnet_chords
@@ -100,7 +101,8 @@ cdef void find_direction(Run* run) noexcept nogil:
 cdef void choose_steps(Run* run) noexcept nogil:
     cdef pwlnet_chords* chords = &run.chords
     cdef double gap = max(chords.totals.gap, chords.mu * run.model.arcs)
-    pwlnet_chords_measure(chords, OVERSHOOT * (gap + run.priced_imbalance))
+    cdef double overshoot = OVERSHOOT_WITH_GAINS if chords.gain else OVERSHOOT
+    pwlnet_chords_measure(chords, overshoot * (gap + run.priced_imbalance))
     chords.primal_step = min(max(chords.primal_step, SHORTEST_STEP), LONGEST_STEP)
     chords.dual_step = min(max(chords.dual_step, SHORTEST_STEP), LONGEST_STEP)
     chords.most_gap = MOST_GAP * chords.mu

@@ -12,6 +12,7 @@ cdef double NARROW_ALLOWANCE = 240
 cdef double WIDE_ALLOWANCE = 115
 cdef double POWER = 0.4
 cdef double FEW_ARCS = 20  # may always be undecided
+cdef double SHARE_WITH_GAINS = 0.2  # of that allowance, since their pivots cost more
 # An iteration that leaves this share of the undecided arcs raises the allowance by a factor, unless they
 # still outnumber those on a slope this many times.
 cdef double SLOW = 0.8
@@ -31,7 +32,7 @@ cdef double crossover_budget(const pwlnet_model* model) noexcept nogil:
 
 
 cdef Handover new_handover(const pwlnet_model* model) noexcept nogil:
-    return Handover(crossover_budget(model) / 2, 1, INFINITY, DUE_ERROR)
+    return Handover(crossover_budget(model) / 2, SHARE_WITH_GAINS if model.gain else 1, INFINITY, DUE_ERROR)
 
 
 cdef bint is_due(Handover* self, double error, double undecided, double sloped, bint narrow) noexcept nogil:

@@ -18,6 +18,8 @@ cdef struct System:
     double* correction  # [nodes] the preconditioned residual
     double* search  # [nodes]
     double* product  # [2 nodes] Q search, as the sum of two halves of the arcs
+    double* mode  # [nodes] with gains, a unit vector that Q nearly annuls; or NULL
+    double mode_inverse  # of its energy, or 0 while the preconditioner needs no help with it
     # What the parts of a vector operation are given, and give back:
     double* x
     double factor

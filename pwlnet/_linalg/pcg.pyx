@@ -1,5 +1,5 @@
 """Matrix-free preconditioned conjugate gradients."""
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
@@ -25,6 +25,7 @@ cdef double STAGNATION = 1e-26  # of the first squared preconditioned norm: what
 cdef void init_system(System* self, Graph network, Settings settings, pwlnet_arena* arena) noexcept nogil:
     cdef pwlnet_bundles* bundles = &self.bundles
     cdef Graph graph = network
+    cdef Py_ssize_t v
     if network.gain and not arena.failed:
         pwlnet_bundles_init(bundles, network.nodes, network.arcs, network.tail, network.head, network.gain, arena)
         graph = Graph(
@@ -37,14 +38,10 @@ cdef void init_system(System* self, Graph network, Settings settings, pwlnet_are
     self.correction = take_doubles(arena, graph.nodes)
     self.search = take_doubles(arena, graph.nodes)
     self.product = take_doubles(arena, 2 * <size_t>graph.nodes)
+    self.mode = take_doubles(arena, graph.nodes) if graph.gain else NULL
+    for v in range(graph.nodes if self.mode else 0):
+        self.mode[v] = 1
     preconditioner.init(&self.preconditioner, &self.graph, settings, arena)
-
-
-cdef void update_system(System* self) noexcept nogil:
-    cdef int threads = preconditioner.threads_for(&self.preconditioner, &self.network)
-    if self.graph.gain:
-        pwlnet_bundles_weigh(&self.bundles, self.network.weight, threads)
-    preconditioner.update(&self.preconditioner, &self.graph)
 
 
 cdef void multiply_half(void* context, int half) noexcept nogil:
@@ -143,6 +140,56 @@ cdef double multiply(System* self) noexcept nogil:
     return over_nodes(self, add_halves, 0)
 
 
+cdef void smooth_mode(System* self, double share) noexcept nogil:
+    """One step of Richardson's iteration for Q search = 0."""
+    cdef Py_ssize_t v
+    cdef Py_ssize_t nodes = self.graph.nodes
+    multiply(self)
+    preconditioner.apply(&self.preconditioner, doubles(self.product, nodes), doubles(self.correction, nodes))
+    for v in range(nodes):
+        self.search[v] -= share * self.correction[v]
+
+
+cdef void follow_mode(System* self) noexcept nogil:
+    """Where cycles have gains near 1, all potentials can rise together at little energy. A diagonal hides that."""
+    cdef Py_ssize_t v
+    cdef Py_ssize_t nodes = self.graph.nodes
+    self.mode_inverse = 0
+    if not self.mode or self.preconditioner.kind in (PWLNET_TREE, PWLNET_CHOLESKY):
+        return
+    memcpy(self.search, self.mode, nodes * sizeof(double))
+    smooth_mode(self, 1)  # for the arcs that have joined the forest
+    smooth_mode(self, 0.5)  # for what alternates from node to node
+    cdef double squares = dot(doubles(self.search, nodes), doubles(self.search, nodes))
+    cdef double energy = multiply(self)
+    if not (0 < squares < INFINITY and energy > 0):
+        return
+    self.mode_inverse = squares / energy
+    for v in range(nodes):
+        self.mode[v] = self.search[v] / sqrt(squares)
+
+
+cdef void update_system(System* self) noexcept nogil:
+    cdef int threads = preconditioner.threads_for(&self.preconditioner, &self.network)
+    if self.graph.gain:
+        pwlnet_bundles_weigh(&self.bundles, self.network.weight, threads)
+    preconditioner.update(&self.preconditioner, &self.graph)
+    follow_mode(self)
+
+
+cdef void precondition(System* self) noexcept nogil:
+    cdef Py_ssize_t v
+    cdef double[::1] residual = doubles(self.residual, self.graph.nodes)
+    cdef double[::1] correction = doubles(self.correction, self.graph.nodes)
+    preconditioner.apply(&self.preconditioner, residual, correction)
+    if self.mode_inverse == 0:
+        return
+    cdef double[::1] mode = doubles(self.mode, self.graph.nodes)
+    cdef double length = self.mode_inverse * dot(mode, residual)
+    for v in range(mode.shape[0]):
+        correction[v] += length * mode[v]
+
+
 cdef inline bint is_faithful(const System* self) noexcept nogil:
     """Whether a small preconditioned norm means that the residual can be routed at little cost."""
     return not self.graph.gain and self.preconditioner.kind in (PWLNET_TREE, PWLNET_CHOLESKY)
@@ -152,7 +199,6 @@ cdef bint iterate(System* self, Accuracy wanted) noexcept nogil:
     """Run CG from the present residual. Returns False if the preconditioner should give way."""
     cdef Py_ssize_t nodes = self.graph.nodes
     cdef double[::1] residual = doubles(self.residual, nodes)
-    cdef double[::1] correction = doubles(self.correction, nodes)
     cdef int step
     cdef int patience = preconditioner.patience(&self.preconditioner, &self.graph)
     cdef bint norm_suffices = is_faithful(self) or wanted.absolute == INFINITY
@@ -162,7 +208,7 @@ cdef bint iterate(System* self, Accuracy wanted) noexcept nogil:
     for step in range(MOST_STEPS):
         if pwlnet_monitor_poll(self.preconditioner.settings.monitor):
             break
-        preconditioner.apply(&self.preconditioner, residual, correction)
+        precondition(self)
         norm = over_nodes(self, measure_residual, 0)
         first = first if step else norm
         if not norm > STAGNATION * first:
@@ -198,6 +244,7 @@ cdef void solve_system(
             self.residual[v] -= self.product[v]
     while not iterate(self, wanted):
         preconditioner.escalate(&self.preconditioner, &self.graph)
+        follow_mode(self)
 
 
 cdef void route_residual(System* self, double[::1] flow) noexcept nogil:

@@ -113,6 +113,17 @@ def test_losses_along_a_path_may_pass_the_range_of_floats(kind):
     assert graph.tension(x) == pytest.approx(graph.noise(), abs=1e-9)
 
 
+@pytest.mark.parametrize("kind", ["diagonal", "tree+diagonal"])
+def test_a_loose_solve_finds_the_common_rise_of_the_potentials(kind):
+    graph = with_gains(tangle(1, 300, 1500), 1e-3, is_grounded=False)
+    expected = 1000 + np.append(np.random.default_rng(9).normal(size=300), -1000)
+    probe = graph.probe(kind)
+    for _ in range(5):
+        probe.update(graph.weight)
+    x, _ = probe.solve(graph.inflow(graph.weight * graph.tension(expected)), 0.03)
+    assert x == pytest.approx(expected, rel=0.05)
+
+
 @every_kind
 def test_every_arc_may_meet_the_ground(kind):
     graph = with_gains(weighted(5, np.array([0, 1, 1, 3]), np.full(4, 4), 4), 2)
