@@ -3,6 +3,8 @@
 
 #include "generalised/generalised.h"
 
+enum { RENUMBER_NODE_WORK = 60, RENUMBER_ARC_WORK = 4 };
+
 void pwlnet_generalised_init(pwlnet_generalised *simplex, const pwlnet_model *model, pwlnet_monitor *monitor,
                              pwlnet_arena *arena)
 {
@@ -21,6 +23,7 @@ void pwlnet_generalised_init(pwlnet_generalised *simplex, const pwlnet_model *mo
     simplex->basic = PWLNET_TAKE(arena, pwlnet_basic_arc, nodes);
     simplex->potential = PWLNET_ZEROS(arena, double, nodes);
     simplex->potential_low = PWLNET_ZEROS(arena, double, nodes);
+    simplex->level = PWLNET_ZEROS(arena, double, nodes);
     simplex->price = PWLNET_TAKE(arena, pwlnet_gain_price, model->arcs);
     simplex->flow = PWLNET_TAKE(arena, double, model->arcs);
     simplex->column.node = PWLNET_TAKE(arena, int32_t, 2 * (size_t)nodes + 1);
@@ -68,15 +71,15 @@ pwlnet_basic_arc pwlnet_generalised_as_basic(const pwlnet_generalised *simplex, 
     return basic;
 }
 
-/* Its flow may fall to 0, and never grows by way of a sign change. An idle one is fixed, and leaves at the first touch. */
+/* Its flow cannot change sign. An idle one is fixed, and leaves at the first touch. */
 void pwlnet_generalised_set_artificial(pwlnet_generalised *simplex, int32_t v, double flow)
 {
     int is_delivering = simplex->phase == PWLNET_DELIVERING;
-    double level = simplex->level && !is_delivering ? simplex->level[simplex->label[v]] : 0;
+    double level = is_delivering ? 0 : simplex->level[simplex->label[v]];
     double penalty = is_delivering ? 1 : simplex->penalty;
     pwlnet_basic_arc *basic = &simplex->basic[v];
     *basic = (pwlnet_basic_arc){.flow = flow, .gain = 1, .slope = -level, .arc = simplex->arcs};
-    if (flow > 0 || (flow == 0 && simplex->phase == PWLNET_PENALISED && 0)) {
+    if (flow > 0) {
         basic->high = INFINITY;
         basic->slope += penalty;
     } else if (flow < 0) {
@@ -86,7 +89,6 @@ void pwlnet_generalised_set_artificial(pwlnet_generalised *simplex, int32_t v, d
     pwlnet_basic_orient(basic);
 }
 
-/* Arcs that were taken out of pricing for a saving that was only rounding come back. */
 void pwlnet_generalised_set_phase(pwlnet_generalised *simplex, pwlnet_gain_phase phase)
 {
     int has_new_slopes = (phase == PWLNET_DELIVERING) != (simplex->phase == PWLNET_DELIVERING);
@@ -116,12 +118,14 @@ void pwlnet_generalised_renumber(pwlnet_generalised *simplex)
     int32_t *parent = tree->reverse_thread;
     int32_t *label = tree->sentinel;
     pwlnet_basic_arc *basic = simplex->spare;
+    double *potential = simplex->potential_low;
     pwlnet_tree_list(tree, simplex->order);
     pwlnet_tree_number(tree, simplex->order, renamed);
     for (int32_t v = 0; v < simplex->nodes; v++) {
         parent[renamed[v]] = v ? renamed[tree->parent[v]] : -1;
         label[renamed[v]] = simplex->label[v];
         basic[renamed[v]] = simplex->basic[v];
+        potential[renamed[v]] = simplex->potential[v];
     }
     for (int32_t arc = 0; arc < simplex->arcs; arc++) {
         simplex->price[arc].tail = renamed[simplex->price[arc].tail];
@@ -129,6 +133,8 @@ void pwlnet_generalised_renumber(pwlnet_generalised *simplex)
     }
     simplex->spare = simplex->basic;
     simplex->basic = basic;
+    simplex->potential_low = simplex->potential;
+    simplex->potential = potential;
     for (int32_t v = 0; v < simplex->nodes; v++) {
         tree->parent[v] = parent[v];
         simplex->label[v] = label[v];
@@ -136,7 +142,7 @@ void pwlnet_generalised_renumber(pwlnet_generalised *simplex)
     }
     pwlnet_tree_thread_in_order(tree);
     simplex->scattered = 0;
-    simplex->meter.work += 20 * (int64_t)simplex->nodes + 2 * (int64_t)simplex->arcs;
+    simplex->meter.work += RENUMBER_NODE_WORK * (int64_t)simplex->nodes + RENUMBER_ARC_WORK * (int64_t)simplex->arcs;
 }
 
 void pwlnet_generalised_export(const pwlnet_generalised *simplex, double *flow, double *potential)

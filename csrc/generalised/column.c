@@ -4,7 +4,7 @@
 #include "base/scramble.h"
 #include "generalised/generalised.h"
 
-enum { PLACE_WORK = 8 };
+enum { PLACE_WORK = 32 };
 
 /* Returns the place. */
 static inline int32_t list_node(pwlnet_column_path *column, int32_t v, double amount)

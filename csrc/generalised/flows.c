@@ -2,7 +2,7 @@
  * that multiplies flows by 1e20 would make garbage of one that is derived afresh. */
 #include "generalised/generalised.h"
 
-enum { ARC_WORK = 2, NODE_WORK = 20 };
+enum { ARC_WORK = 4, NODE_WORK = 60 };
 static const double BALANCED = 2 * DBL_EPSILON; /* of a node's mass */
 static const double MOST_NOISE = 1e-11;         /* likewise, of rounding from below that it takes on itself */
 

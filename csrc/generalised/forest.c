@@ -46,3 +46,17 @@ int32_t pwlnet_generalised_close_cycle(pwlnet_generalised *simplex, int32_t top,
     pwlnet_generalised_mark_cycle(simplex, low, 1);
     return low;
 }
+
+int32_t pwlnet_generalised_open_cycle(pwlnet_generalised *simplex, int32_t v)
+{
+    int32_t top = v;
+    while (simplex->tree.parent[top] != 0)
+        top = simplex->tree.parent[top];
+    pwlnet_generalised_mark_cycle(simplex, top, 0);
+    if (v != top) {
+        const pwlnet_basic_arc *closing = &simplex->basic[top];
+        pwlnet_generalised_rehang(simplex, v, pwlnet_generalised_other_end(simplex, closing), top, top,
+                                  pwlnet_basic_reversed(*closing));
+    }
+    return top;
+}

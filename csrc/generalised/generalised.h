@@ -48,7 +48,10 @@ typedef enum {
     PWLNET_FEASIBLE   /* artificial arcs are fixed at 0 */
 } pwlnet_gain_phase;
 
-enum { PWLNET_GAIN_CANDIDATES = 512 };
+enum { PWLNET_GAIN_CANDIDATES = 512, PWLNET_GAIN_PIVOT_WORK = 3 * PWLNET_PIVOT_WORK };
+/* Pricing ignores savings below this much of the potentials at an arc's ends. The polish finds them. */
+#define PWLNET_GAIN_TOLERANCE 1e-11
+typedef struct pwlnet_windows pwlnet_windows;
 
 typedef struct {
     const pwlnet_model *model;
@@ -63,24 +66,25 @@ typedef struct {
     pwlnet_basic_arc *basic; /* [nodes] */
     double *potential;       /* [nodes] */
     double *potential_low;   /* [nodes] what rounding left out, while `is_exact` */
-    const double *level;     /* [nodes] by label, the potential below an idle artificial arc; NULL for 0 */
+    double *level;           /* [nodes] by label, the potential below an idle artificial arc */
     double *supply_shift;    /* [nodes] by label, what makes up for the rounding of the data; or NULL */
 
     pwlnet_gain_price *price; /* [arcs] */
     double *flow;             /* [arcs] 0 for a basic arc */
 
     pwlnet_gain_phase phase;
+    pwlnet_windows *windows; /* while it pivots in those; else NULL */
+    int32_t window_width; /* in nodes, while those are numbered along the network; else 0 */
     double penalty;
     double slope_epsilon; /* of the type that the data came in */
     int is_exact;                       /* potentials are kept in twice the usual precision */
-    int64_t stale_work; /* the work at which the potentials stopped following the tree; negative while they do */
-    int64_t wasted_work; /* since then, on arcs that turned out to save nothing */
     int64_t scattered;   /* nodes visited since they were last renumbered */
     int64_t degenerate_pivots; /* in a row */
     int rounds;                /* of a phase and its check */
 
     int32_t candidate[PWLNET_GAIN_CANDIDATES];
     int32_t candidates;
+    int32_t waiting_arcs; /* the last, which are not priced for now */
     int32_t cursor;     /* where pricing goes on */
     int64_t idle_arcs; /* priced since the last pivot */
     double effort;      /* the work of a recent pivot, without its pricing */
@@ -107,6 +111,9 @@ void pwlnet_generalised_absorb_rounding(pwlnet_generalised *simplex);
 /* On the model. `potential` may be NULL. */
 void pwlnet_generalised_export(const pwlnet_generalised *simplex, double *flow, double *potential);
 
+/* start.c. Numbers the nodes as `label` says, and hangs each from the ground by an artificial arc. */
+void pwlnet_generalised_reset(pwlnet_generalised *simplex);
+
 /* basis.c */
 void pwlnet_generalised_set_nonbasic(pwlnet_generalised *simplex, int32_t arc, double flow);
 /* A nonbasic arc as the basic arc of its tail (direction 1) or head, on the interval in which flow can leave there. */
@@ -115,7 +122,7 @@ void pwlnet_generalised_set_interval(const pwlnet_generalised *simplex, pwlnet_b
 void pwlnet_generalised_set_artificial(pwlnet_generalised *simplex, int32_t v, double flow);
 /* Brings prices, costs and potentials in line with a phase. */
 void pwlnet_generalised_set_phase(pwlnet_generalised *simplex, pwlnet_gain_phase phase);
-/* Numbers the nodes in preorder, and leaves the potentials for a refresh. */
+/* Numbers the nodes in preorder. It spoils the exact potentials. */
 void pwlnet_generalised_renumber(pwlnet_generalised *simplex);
 
 /* forest.c. Each of these drops the basic arc of `top`, and leaves the potentials to follow. */
@@ -124,12 +131,14 @@ void pwlnet_generalised_rehang(pwlnet_generalised *simplex, int32_t top, int32_t
                                pwlnet_basic_arc basic);
 /* Makes the subtree a tree of its own, in which `basic`, at `low`, closes a cycle. Returns its new top. */
 int32_t pwlnet_generalised_close_cycle(pwlnet_generalised *simplex, int32_t top, int32_t low, pwlnet_basic_arc basic);
+/* Leaves a tree where `v` was on a cycle, and returns its top, which has no arc. */
+int32_t pwlnet_generalised_open_cycle(pwlnet_generalised *simplex, int32_t v);
 void pwlnet_generalised_mark_cycle(pwlnet_generalised *simplex, int32_t top, int is_on_cycle);
 /* What comes back to the top of a unit that it sends round its cycle. */
 double pwlnet_generalised_cycle_ratio(const pwlnet_generalised *simplex, int32_t top);
 
-/* potentials.c. A large subtree's are left stale, and then the first returns 0. */
-int pwlnet_generalised_derive_potentials(pwlnet_generalised *simplex, int32_t top);
+/* potentials.c */
+void pwlnet_generalised_derive_potentials(pwlnet_generalised *simplex, int32_t top);
 void pwlnet_generalised_refresh_potentials(pwlnet_generalised *simplex);
 /* While `is_exact`: tension - slope. */
 double pwlnet_generalised_exact_saving(const pwlnet_generalised *simplex, int32_t arc, double slope);
@@ -146,6 +155,10 @@ int32_t pwlnet_generalised_ratio_test(const pwlnet_generalised *simplex);
  * that has been found, whatever it costs, to the place that blocks first. */
 pwlnet_step pwlnet_generalised_pivot(pwlnet_generalised *simplex, int32_t arc, int direction);
 pwlnet_step pwlnet_generalised_push(pwlnet_generalised *simplex, int32_t blocking);
+
+/* windows.c. The first leaves the last pivots to the primal simplex. */
+pwlnet_step pwlnet_generalised_pivot_in_windows(pwlnet_generalised *simplex);
+double pwlnet_windows_work_left(const pwlnet_windows *windows);
 
 /* primal.c and polish.c */
 pwlnet_step pwlnet_generalised_primal(pwlnet_generalised *simplex);
@@ -178,6 +191,12 @@ static inline double pwlnet_basic_limit(const pwlnet_basic_arc *basic, double am
     double room = (amount > 0) == (basic->arc >= 0) ? basic->high - basic->flow : basic->flow - basic->low;
     double limit = (room > 0 ? room : 0) * (basic->arc < 0 ? basic->gain : 1) / fabs(amount);
     return amount != 0 ? limit : INFINITY;
+}
+
+/* The end of its interval towards which it then moves. */
+static inline double pwlnet_basic_end(const pwlnet_basic_arc *basic, double amount)
+{
+    return (amount > 0) == (basic->arc >= 0) ? basic->high : basic->low;
 }
 
 static inline void pwlnet_basic_orient(pwlnet_basic_arc *basic)

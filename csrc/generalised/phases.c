@@ -21,11 +21,25 @@ static int has_finite_potentials(const pwlnet_generalised *simplex)
     return is_finite;
 }
 
+static pwlnet_step pivot(pwlnet_generalised *simplex)
+{
+    simplex->meter.is_in_primal = 1;
+    if (simplex->window_width && pwlnet_generalised_pivot_in_windows(simplex) == PWLNET_STEP_STOPPED)
+        return PWLNET_STEP_STOPPED;
+    simplex->window_width = 0;
+    pwlnet_step outcome = pwlnet_generalised_primal(simplex);
+    if (outcome != PWLNET_STEP_FINISHED || !simplex->waiting_arcs)
+        return outcome;
+    simplex->waiting_arcs = 0;
+    simplex->idle_arcs = 0;
+    return pwlnet_generalised_primal(simplex);
+}
+
 /* A phase has its verdict when a round that starts from checked flows makes no pivot. */
 pwlnet_step pwlnet_generalised_optimise(pwlnet_generalised *simplex)
 {
     const int64_t *pivots = &simplex->monitor->progress.pivots;
-    if (simplex->meter.is_in_primal && pwlnet_generalised_primal(simplex) == PWLNET_STEP_STOPPED)
+    if (simplex->meter.is_in_primal && pivot(simplex) == PWLNET_STEP_STOPPED)
         return PWLNET_STEP_STOPPED;
     while (simplex->rounds < MOST_ROUNDS) {
         int32_t loaded = pwlnet_generalised_compute_flows(simplex);
@@ -34,7 +48,7 @@ pwlnet_step pwlnet_generalised_optimise(pwlnet_generalised *simplex)
         int64_t before = *pivots;
         pwlnet_generalised_set_phase(simplex, next_phase(simplex, loaded));
         simplex->rounds++;
-        pwlnet_step outcome = pwlnet_generalised_primal(simplex);
+        pwlnet_step outcome = pivot(simplex);
         if (outcome == PWLNET_STEP_FINISHED && simplex->phase != PWLNET_PENALISED && *pivots == before)
             outcome = pwlnet_generalised_polish(simplex);
         if (outcome == PWLNET_STEP_STOPPED)

@@ -60,7 +60,7 @@ static void augment(pwlnet_generalised *simplex, double step)
         pwlnet_basic_arc *basic = pwlnet_column_arc(simplex, at);
         double flow = basic->flow + pwlnet_basic_change(basic, step * column->amount[at]);
         if (column->limit[at] == step)
-            flow = is_rising(basic, column->amount[at]) ? basic->high : basic->low;
+            flow = pwlnet_basic_end(basic, column->amount[at]);
         basic->flow = flow;
     }
 }
@@ -72,28 +72,13 @@ static int holds(const pwlnet_tree *tree, int32_t top, int32_t v)
     return v == top;
 }
 
-/* Drops the arc of a node on a cycle, which leaves a tree. Returns its top, which has no arc. */
-static int32_t open_cycle(pwlnet_generalised *simplex, int32_t v)
-{
-    int32_t top = v;
-    while (simplex->tree.parent[top] != 0)
-        top = simplex->tree.parent[top];
-    pwlnet_generalised_mark_cycle(simplex, top, 0);
-    if (v != top) {
-        const pwlnet_basic_arc *closing = &simplex->basic[top];
-        pwlnet_generalised_rehang(simplex, v, pwlnet_generalised_other_end(simplex, closing), top, top,
-                                  pwlnet_basic_reversed(*closing));
-    }
-    return top;
-}
-
 /* Returns the top of the subtree that moved, or 0. */
 static int32_t update_basis(pwlnet_generalised *simplex, int32_t leaving)
 {
     const pwlnet_column_path *column = &simplex->column;
     const pwlnet_basic_arc *old = pwlnet_column_arc(simplex, leaving);
     if (old->arc != simplex->arcs) {
-        double end = is_rising(old, column->amount[leaving]) ? old->high : old->low;
+        double end = pwlnet_basic_end(old, column->amount[leaving]);
         pwlnet_generalised_set_nonbasic(simplex, pwlnet_basic_index(old), end);
     }
     if (leaving == column->middle)
@@ -102,7 +87,7 @@ static int32_t update_basis(pwlnet_generalised *simplex, int32_t leaving)
     int32_t top = column->node[leaving];
     int side = side_of(column, leaving);
     if (old->is_on_cycle) {
-        top = open_cycle(simplex, top);
+        top = pwlnet_generalised_open_cycle(simplex, top);
         side = column->join != 0 ? ABOVE_JOIN : holds(&simplex->tree, top, column->to) ? TO_SIDE : FROM_SIDE;
     }
     if (side == ABOVE_JOIN)
@@ -155,7 +140,7 @@ static pwlnet_step follow_column(pwlnet_generalised *simplex, int32_t blocking, 
     if (pwlnet_meter_count_pivot(&simplex->meter, simplex->monitor))
         return PWLNET_STEP_STOPPED;
     take_step(simplex, saving > 0 ? find_leaving_arc(simplex, blocking, saving, passed) : blocking, passed);
-    simplex->meter.work += PWLNET_PIVOT_WORK;
+    simplex->meter.work += PWLNET_GAIN_PIVOT_WORK;
     return PWLNET_STEP_MADE;
 }
 

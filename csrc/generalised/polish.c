@@ -1,7 +1,7 @@
 /* The last pivots: on savings that only exact potentials show, and on arcs that rest inside an interval. */
 #include "generalised/generalised.h"
 
-enum { MOST_SWEEPS = 100, PRICE_WORK = 3 };
+enum { MOST_SWEEPS = 100, PRICE_WORK = 4 };
 static const double TIE = 1e-13; /* of the potentials at an arc's ends */
 static const double BLUR = 4 * DBL_EPSILON; /* likewise, of a saving in the usual precision */
 

@@ -1,7 +1,7 @@
 /* Each potential is derived from its parent's, never shifted, so that no error lasts. */
 #include "generalised/generalised.h"
 
-enum { EXACT_WORK = 8 }; /* of a potential in twice the usual precision */
+enum { NODE_WORK = 5, EXACT_WORK = 30 }; /* of a potential, and of one in twice the usual precision */
 /* An exact potential below this much of its basic arc's cost is what rounding left of 0. */
 static const double CANCELLED = 1e-14;
 
@@ -25,7 +25,7 @@ static void derive(pwlnet_generalised *simplex, int32_t top)
     double *potential = simplex->potential;
     int32_t v = top;
     int32_t left = simplex->tree.size[top];
-    simplex->meter.work += 2 * (int64_t)left;
+    simplex->meter.work += NODE_WORK * (int64_t)left;
     simplex->scattered += left;
     if (pwlnet_generalised_closes_cycle(simplex, top)) {
         potential[top] = potential_of_top(simplex, top);
@@ -126,21 +126,12 @@ double pwlnet_generalised_exact_saving(const pwlnet_generalised *simplex, int32_
     return plus(plus(at_head, times(exact_potential(simplex, price->tail), -1)), exactly(-slope)).high;
 }
 
-int pwlnet_generalised_derive_potentials(pwlnet_generalised *simplex, int32_t top)
+void pwlnet_generalised_derive_potentials(pwlnet_generalised *simplex, int32_t top)
 {
-    if (simplex->is_exact) {
+    if (simplex->is_exact)
         derive_exactly(simplex, top);
-        return 1;
-    }
-    if (simplex->tree.size[top] <= 1000) {
+    else
         derive(simplex, top);
-        return 1;
-    }
-    if (simplex->stale_work < 0) {
-        simplex->stale_work = simplex->meter.work;
-        simplex->wasted_work = 0;
-    }
-    return 0;
 }
 
 void pwlnet_generalised_refresh_potentials(pwlnet_generalised *simplex)
@@ -148,11 +139,6 @@ void pwlnet_generalised_refresh_potentials(pwlnet_generalised *simplex)
     const pwlnet_tree *tree = &simplex->tree;
     simplex->potential[0] = 0;
     simplex->potential_low[0] = 0;
-    for (int32_t top = tree->thread[0]; top != 0; top = tree->thread[tree->sentinel[top]]) {
-        if (simplex->is_exact)
-            derive_exactly(simplex, top);
-        else
-            derive(simplex, top);
-    }
-    simplex->stale_work = -1;
+    for (int32_t top = tree->thread[0]; top != 0; top = tree->thread[tree->sentinel[top]])
+        pwlnet_generalised_derive_potentials(simplex, top);
 }

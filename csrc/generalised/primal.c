@@ -3,22 +3,24 @@
 
 enum {
     RUN = 32,           /* arcs priced between two looks at the list */
+    ARCS_PER_KEPT = 5, /* the list keeps one runner-up for this many arcs of a block */
     EFFORT_MEMORY = 64, /* pivots over which their work is averaged */
-    PRICE_WORK = 3      /* of each arc */
+    PRICE_WORK = 4      /* of each arc */
 };
-static const double TOLERANCE = 1e-11; /* of the potentials at an arc's ends; the polish finds what that hides */
+static const double BLOCK_SHARE = 0.17; /* arcs priced for each unit of a recent pivot's work: a dear one is worth a careful choice */
+static const double LARGEST_BLOCK = 1.2; /* times the square root of the number of arcs */
 
 static int32_t refill(pwlnet_generalised *simplex, double *savings, int32_t block)
 {
     const pwlnet_gain_price *price = simplex->price;
     const double *potential = simplex->potential;
     int32_t *list = simplex->candidate;
-    int32_t arcs = simplex->arcs;
+    int32_t arcs = simplex->arcs - simplex->waiting_arcs;
     int32_t arc = simplex->cursor;
     int32_t size = 0;
     int64_t seen = 0;
     for (int32_t k = 0; k < simplex->candidates; k++) {
-        double saving = pwlnet_gain_saving(&price[list[k]], potential, TOLERANCE);
+        double saving = pwlnet_gain_saving(&price[list[k]], potential, PWLNET_GAIN_TOLERANCE);
         list[size] = list[k];
         savings[size] = saving;
         size += saving > 0;
@@ -27,7 +29,7 @@ static int32_t refill(pwlnet_generalised *simplex, double *savings, int32_t bloc
         int32_t stop = arcs - arc < RUN ? arcs : arc + RUN;
         seen += stop - arc;
         for (; arc < stop; arc++) {
-            double saving = pwlnet_gain_saving(&price[arc], potential, TOLERANCE);
+            double saving = pwlnet_gain_saving(&price[arc], potential, PWLNET_GAIN_TOLERANCE);
             if (saving > 0) {
                 list[size] = arc;
                 savings[size++] = saving;
@@ -47,7 +49,7 @@ static int32_t find_entering_arc(pwlnet_generalised *simplex, int32_t block)
     double savings[PWLNET_GAIN_CANDIDATES];
     double sum = 0;
     int32_t *list = simplex->candidate;
-    int32_t room = (int32_t)pwlnet_clip(block / 5, 4, PWLNET_GAIN_CANDIDATES / 2);
+    int32_t room = (int32_t)pwlnet_clip(block / ARCS_PER_KEPT, 4, PWLNET_GAIN_CANDIDATES / 2);
     int32_t size = refill(simplex, savings, block);
     int32_t best = 0;
     for (int32_t k = 0; k < size; k++) {
@@ -71,49 +73,30 @@ static int direction_of(const pwlnet_generalised *simplex, int32_t arc)
     return price->gain * simplex->potential[price->head] - simplex->potential[price->tail] > price->right ? 1 : -1;
 }
 
-static void refresh(pwlnet_generalised *simplex)
+/* Whether visits to nodes have cost enough to repay a renumbering. */
+static int is_scattered(const pwlnet_generalised *simplex)
 {
-    pwlnet_generalised_refresh_potentials(simplex);
-    simplex->idle_arcs = 0;
-}
-
-static void keep_up(pwlnet_generalised *simplex)
-{
-    if (simplex->scattered > 20 * ((int64_t)simplex->nodes + simplex->arcs) + 100000) {
-        pwlnet_generalised_renumber(simplex);
-        refresh(simplex);
-    } else if (simplex->stale_work >= 0 && (simplex->wasted_work > 2 * simplex->nodes || simplex->meter.work - simplex->stale_work > 20 * simplex->nodes)) {
-        refresh(simplex);
-    }
+    enum { LIMIT = 20, FLOOR = 100000 }; /* for each node and arc, and besides */
+    return simplex->scattered > LIMIT * ((int64_t)simplex->nodes + simplex->arcs) + FLOOR;
 }
 
 pwlnet_step pwlnet_generalised_primal(pwlnet_generalised *simplex)
 {
-    double largest_block = 1.2 * sqrt(simplex->arcs) + 1;
+    double largest_block = LARGEST_BLOCK * sqrt(simplex->arcs) + 1;
     simplex->meter.is_in_primal = 1;
     while (!pwlnet_meter_poll(&simplex->meter, simplex->monitor)) {
-        /* A dear pivot is worth a careful choice. */
-        int32_t arc = find_entering_arc(simplex, (int32_t)pwlnet_clip(0.3 * simplex->effort, 1, largest_block));
-        if (arc < 0 && simplex->stale_work < 0) {
-            simplex->meter.is_in_primal = 0;
-            return PWLNET_STEP_FINISHED;
-        }
-        if (arc < 0) {
-            refresh(simplex);
-            continue;
-        }
+        int32_t arc = find_entering_arc(simplex, (int32_t)pwlnet_clip(BLOCK_SHARE * simplex->effort, 1, largest_block));
         int64_t before = simplex->meter.work;
-        pwlnet_step outcome = pwlnet_generalised_pivot(simplex, arc, direction_of(simplex, arc));
+        pwlnet_step outcome = arc < 0 ? PWLNET_STEP_FINISHED : pwlnet_generalised_pivot(simplex, arc, direction_of(simplex, arc));
         if (outcome == PWLNET_STEP_MADE) {
             simplex->idle_arcs = 0;
-            simplex->effort += ((double)(simplex->meter.work - before - PWLNET_PIVOT_WORK) - simplex->effort) / EFFORT_MEMORY;
-        } else if (outcome == PWLNET_STEP_NO_SAVING) {
-            simplex->wasted_work += simplex->meter.work - before;
-        } else {
+            simplex->effort += ((double)(simplex->meter.work - before - PWLNET_GAIN_PIVOT_WORK) - simplex->effort) / EFFORT_MEMORY;
+        } else if (outcome != PWLNET_STEP_NO_SAVING) {
             simplex->meter.is_in_primal = 0;
             return outcome;
         }
-        keep_up(simplex);
+        if (is_scattered(simplex))
+            pwlnet_generalised_renumber(simplex);
     }
     return PWLNET_STEP_STOPPED;
 }

@@ -17,6 +17,25 @@ static inline void link_thread(pwlnet_tree *tree, int32_t from, int32_t to)
     tree->reverse_thread[to] = from;
 }
 
+void pwlnet_tree_order(pwlnet_tree *tree, int32_t *order)
+{
+    int32_t *children = tree->size; /* that are not listed yet; -1 once the node is */
+    int32_t next = tree->nodes;
+    for (int32_t v = 0; v < tree->nodes; v++)
+        children[v] = 0;
+    for (int32_t v = 0; v < tree->nodes; v++)
+        if (tree->parent[v] >= 0)
+            children[tree->parent[v]]++;
+    for (int32_t leaf = 0; leaf < tree->nodes; leaf++) {
+        for (int32_t v = leaf; v >= 0 && children[v] == 0; v = tree->parent[v]) {
+            order[--next] = v;
+            children[v] = -1;
+            if (tree->parent[v] >= 0)
+                children[tree->parent[v]]--;
+        }
+    }
+}
+
 void pwlnet_tree_thread(pwlnet_tree *tree, const int32_t *order)
 {
     for (int32_t v = 0; v < tree->nodes; v++) {

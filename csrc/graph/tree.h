@@ -17,6 +17,8 @@ typedef struct {
 /* Allocates the arrays; the caller checks arena->failed. */
 void pwlnet_tree_init(pwlnet_tree *tree, pwlnet_arena *arena, int32_t nodes);
 
+/* Lists all nodes, each after its parent. It reads `parent` alone, and spoils `size`. */
+void pwlnet_tree_order(pwlnet_tree *tree, int32_t *order);
 /* Fills in everything else from `parent`. `order` lists all nodes, each after its parent. */
 void pwlnet_tree_thread(pwlnet_tree *tree, const int32_t *order);
 /* Gives each node its place in a preorder that visits the largest subtree first, so that most of any path

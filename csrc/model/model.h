@@ -22,6 +22,7 @@ typedef struct {
  * With gains the last node is the ground, which need not balance, and whose potential is 0. */
 typedef struct {
     int32_t nodes, arcs;
+    int32_t penalty_arcs; /* with gains, this many come last, and should stay idle */
     int64_t intervals;
     int32_t *tail, *head; /* [arcs] */
     pwlnet_curve *curve;  /* [arcs] */

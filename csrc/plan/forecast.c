@@ -16,7 +16,8 @@ static const double CHOLESKY_ARCS = 10; /* at most, for each node */
 static const double ITERATION_OVERHEAD = 10000;
 static const double USUAL_CG_STEPS = 5;
 static const double USUAL_ITERATIONS = 18; /* with the start and crossover */
-static const double LATE_SHARE = 0.5;      /* of the work done, the least that is thought to be left */
+static const double USUAL_GAIN_ITERATIONS = 32;
+static const double LATE_SHARE = 0.5; /* of the work done, the least that is thought to be left */
 /* Where every cut is wide, pivots come to shift about this share of the potentials. */
 static const double SHIFTED_SHARE = 0.4;
 static const double FIRST_PASSES = 0.05; /* that set up a phase, as pivots for each node */
@@ -90,16 +91,19 @@ void pwlnet_forecast_init(pwlnet_forecast *forecast, const pwlnet_attempt *rival
     forecast->nodes = network->nodes;
     forecast->arcs = model ? model->arcs : network->arcs;
     forecast->intervals = (double)(model ? model->intervals : network->offsets[network->arcs]);
-    forecast->iteration_work = work_of_iteration(forecast, PWLNET_TREE_DIAGONAL, USUAL_CG_STEPS);
+    forecast->iteration_work =
+        work_of_iteration(forecast, presolve->gain ? PWLNET_CHOLESKY : PWLNET_TREE_DIAGONAL, USUAL_CG_STEPS);
+    forecast->usual_iterations = presolve->gain ? USUAL_GAIN_ITERATIONS : USUAL_ITERATIONS;
     forecast->last_work = forecast->iteration_work;
     forecast->least_pivot_work = PWLNET_PIVOT_WORK * sqrt(forecast->intervals / forecast->arcs); /* for passes */
+    forecast->least_pivot_work *= presolve->gain ? PWLNET_GAIN_PIVOT_WORK / PWLNET_PIVOT_WORK : 1;
     forecast->first_faults = 0;
     if (rival->phase != PWLNET_UNSTARTED && rival->flow)
         return; /* its own pivots tell */
     if (!rival->working_set && !model->gain && pwlnet_expects_head_start(model))
         return;
     forecast->first_faults = guess_faults(&presolve->model);
-    if (!rival->working_set && has_dear_pivots(rival, model))
+    if (!rival->working_set && !model->gain && has_dear_pivots(rival, model))
         forecast->least_pivot_work += SHIFTED_SHARE * forecast->nodes;
 }
 
@@ -119,12 +123,13 @@ void pwlnet_forecast_iteration(pwlnet_forecast *forecast, int preconditioner, do
 
 double pwlnet_interior_work_left(const pwlnet_forecast *forecast)
 {
-    return fmax((USUAL_ITERATIONS - forecast->iterations) * forecast->iteration_work, LATE_SHARE * forecast->done);
+    return fmax((forecast->usual_iterations - forecast->iterations) * forecast->iteration_work,
+                LATE_SHARE * forecast->done);
 }
 
 double pwlnet_interior_lateness(const pwlnet_forecast *forecast)
 {
-    return forecast->done / (USUAL_ITERATIONS * forecast->iteration_work) - 1;
+    return forecast->done / (forecast->usual_iterations * forecast->iteration_work) - 1;
 }
 
 /* Of the waiting arcs that would save, about as many come to rest with a flow as have done so in the set. */
@@ -166,7 +171,9 @@ static double count_generalised_faults(const pwlnet_generalised *simplex)
     double faults = 0;
     for (int32_t k = 0; k < SAMPLES && simplex->arcs; k++) {
         const pwlnet_basic_arc *basic = &simplex->basic[pwlnet_drawn(k, simplex->nodes)];
-        if (pwlnet_gain_saving(&simplex->price[pwlnet_drawn(k, simplex->arcs)], simplex->potential, 1e-11) > 0)
+        if (pwlnet_gain_saving(&simplex->price[pwlnet_drawn(k, simplex->arcs)], simplex->potential,
+                               PWLNET_GAIN_TOLERANCE)
+            > 0)
             faults += simplex->arcs;
         if (basic->arc == simplex->arcs && basic->flow != 0)
             faults += simplex->nodes;
@@ -199,5 +206,7 @@ pwlnet_outlook pwlnet_simplex_outlook(const pwlnet_forecast *forecast, const pwl
     double most_faults = fmax(before ? before->most_faults : 0, faults + 1);
     double start = pwlnet_attempt_start_work(rival);
     double left = start + pivots * pivot_work + STAGNATION * work * faults / most_faults;
+    if (rival->generalised && rival->generalised->windows)
+        return (pwlnet_outlook){rival->work, 1 + pwlnet_windows_work_left(rival->generalised->windows), 0, 1};
     return (pwlnet_outlook){rival->work + start, left, most_faults, 1 - faults / most_faults};
 }

@@ -9,6 +9,7 @@ typedef struct {
     double nodes, arcs, intervals;
     double done, last_work; /* in all, and in its last iteration, as on one thread */
     double iteration_work;  /* that the next should take at least */
+    double usual_iterations;
     int iterations;
     /* The simplex: */
     double first_faults;     /* a guess, for before it has a tree */

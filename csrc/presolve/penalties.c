@@ -2,11 +2,10 @@
 
 #include <math.h>
 
-#include "base/exponent.h"
-
 enum {
-    WIDE_GAP = 10, /* binary orders of magnitude from one slope to the next, ... */
-    NARROW_GAP = 3 /* ... and what is left of them */
+    WIDE_GAP = 10,  /* binary orders of magnitude from one slope to the next, ... */
+    NARROW_GAP = 3, /* ... and what is left of them */
+    IDLE_GAP = 5    /* likewise, below arcs that should stay idle */
 };
 /* A gap counts only above this share of the slopes: those below it are the ordinary ones, not noise round 0. */
 static const double ORDINARY = 0.25;
@@ -66,4 +65,15 @@ const double *pwlnet_soften_penalties(const pwlnet_network *network, pwlnet_aren
         slopes[k] = by ? ldexp(network->slopes[k], -by) : network->slopes[k];
     }
     return slopes;
+}
+
+double pwlnet_least_penalty(const pwlnet_costs *costs)
+{
+    int dearest = 0;
+    for (int exponent = PWLNET_EXPONENTS - 1; exponent > 0; exponent--) {
+        if (costs->occurs[exponent] && dearest - exponent >= IDLE_GAP)
+            return ldexp(1, dearest - pwlnet_exponent_of(1));
+        dearest = costs->occurs[exponent] ? exponent : dearest;
+    }
+    return INFINITY;
 }

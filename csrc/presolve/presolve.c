@@ -6,6 +6,7 @@
 #include "base/hints.h"
 #include "model/rounding.h"
 #include "presolve/parallel_arcs.h"
+#include "presolve/penalties.h"
 
 static int is_tidy(const pwlnet_curve *curve)
 {
@@ -184,16 +185,13 @@ static void finish(const gathering *job, pwlnet_arena *arena, pwlnet_arena *scra
     pwlnet_arena_release(arena, scratch);
 }
 
-void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, const double *gain, int merge,
-                         pwlnet_monitor *monitor, pwlnet_arena *arena)
+void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, pwlnet_monitor *monitor,
+                         pwlnet_arena *arena)
 {
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     gathering job = begin(presolve, network, monitor, arena, &scratch);
     pwlnet_parallel_links links = {0};
-    presolve->gain = gain;
-    if (gain)
-        presolve->model.gain = PWLNET_TAKE(arena, double, network->arcs);
-    else if (merge)
+    if (merge)
         links = pwlnet_link_parallel(network, monitor, &scratch);
     if (links.followers) {
         presolve->group = PWLNET_TAKE(arena, pwlnet_group, links.followers);
@@ -206,6 +204,27 @@ void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *networ
             take_arc(&job, j);
         else if (!links.follows[j])
             take_parallel_arcs(&job, j, links.next);
+    }
+    finish(&job, arena, &scratch);
+}
+
+void pwlnet_presolve_with_gains(pwlnet_presolve *presolve, const pwlnet_network *network, const double *gain,
+                                pwlnet_monitor *monitor, pwlnet_arena *arena)
+{
+    pwlnet_arena scratch = pwlnet_arena_like(arena);
+    gathering job = begin(presolve, network, monitor, arena, &scratch);
+    pwlnet_costs costs = {{0}};
+    presolve->gain = gain;
+    presolve->model.gain = PWLNET_TAKE(arena, double, network->arcs);
+    for (int32_t j = 0; j < network->arcs; j++)
+        pwlnet_costs_note(&costs, network->slopes[network->offsets[j]]);
+    double penalty = pwlnet_least_penalty(&costs);
+    for (int is_penalty = 0; is_penalty < 2; is_penalty++) {
+        int32_t before = presolve->model.arcs;
+        for (int32_t j = 0; j < network->arcs && !arena->failed && monitor->halt == PWLNET_RUNNING; j++)
+            if ((network->slopes[network->offsets[j]] >= penalty && network->lower[j] >= 0) == is_penalty)
+                take_arc(&job, j);
+        presolve->model.penalty_arcs = presolve->model.arcs - before;
     }
     finish(&job, arena, &scratch);
 }

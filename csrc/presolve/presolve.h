@@ -6,9 +6,12 @@
 #include "base/arena.h"
 #include "presolve/reduction.h"
 
-/* `gain` is NULL, or that of a grounded network. With `merge` and no gains, arcs between two nodes become one. */
-void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, const double *gain, int merge,
-                         pwlnet_monitor *monitor, pwlnet_arena *arena);
+/* With `merge`, arcs between the same two nodes become one. */
+void pwlnet_presolve_run(pwlnet_presolve *presolve, const pwlnet_network *network, int merge, pwlnet_monitor *monitor,
+                         pwlnet_arena *arena);
+/* For a grounded network. It merges nothing. */
+void pwlnet_presolve_with_gains(pwlnet_presolve *presolve, const pwlnet_network *network, const double *gain,
+                                pwlnet_monitor *monitor, pwlnet_arena *arena);
 /* Merges nothing, and leaves out the arcs whose bit is set, with no flow. The model keeps room for them. */
 void pwlnet_presolve_without(pwlnet_presolve *presolve, const pwlnet_network *network, const uint64_t *left_out,
                              pwlnet_monitor *monitor, pwlnet_arena *arena);

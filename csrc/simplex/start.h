@@ -4,9 +4,8 @@
 #define PWLNET_START_H
 
 #include "base/parallel.h"
+#include "simplex/kruskal.h"
 #include "simplex/simplex.h"
-
-enum { PWLNET_OFF_FOREST = 0 }; /* the rank of the other arcs */
 
 /* Numbers the nodes as the model does, and hangs each from the root by an artificial arc. */
 void pwlnet_start_reset(pwlnet_simplex *simplex);

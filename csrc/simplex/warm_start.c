@@ -1,9 +1,7 @@
 /* The starting tree near a given flow and potentials, for crossover and warm starts. */
 #include <math.h>
-#include <string.h>
 
 #include "base/exponent.h"
-#include "graph/union_find.h"
 #include "simplex/start.h"
 #include "simplex/ties.h"
 
@@ -61,27 +59,13 @@ static void classify(void *context, int part, int32_t first, int32_t stop)
     }
 }
 
-/* Kruskal's algorithm by falling rank. Arcs left out lose their rank, and the leader of the largest
- * part is the one source. */
+/* The leader of the largest part is the one source. */
 static void choose_forest(pwlnet_simplex *simplex, uint16_t *rank, uint8_t *source, pwlnet_arena *scratch)
 {
-    int32_t *first = PWLNET_ZEROS(scratch, int32_t, PWLNET_EXPONENTS + 1);
-    int32_t *sorted = PWLNET_TAKE(scratch, int32_t, simplex->arcs);
     int32_t *part = simplex->spare;
     int32_t largest = 0;
-    if (scratch->failed)
-        return;
-    for (int32_t arc = 0; arc < simplex->arcs; arc++)
-        first[rank[arc]]++;
-    for (int32_t k = 0; k < PWLNET_EXPONENTS; k++)
-        first[k + 1] += first[k];
-    for (int32_t arc = 0; arc < simplex->arcs; arc++)
-        sorted[--first[rank[arc]]] = arc;
-    memset(part, -1, sizeof *part * (size_t)simplex->nodes);
-    for (int32_t k = simplex->arcs - 1; k >= first[PWLNET_OFF_FOREST + 1]; k--)
-        if (!pwlnet_unite(part, simplex->model->tail[sorted[k]], simplex->model->head[sorted[k]]))
-            rank[sorted[k]] = PWLNET_OFF_FOREST;
-    for (int32_t v = 0; v < simplex->nodes; v++)
+    pwlnet_choose_forest(simplex->model, rank, part, scratch);
+    for (int32_t v = 0; v < simplex->nodes && !scratch->failed; v++)
         largest = part[v] < part[largest] ? v : largest;
     source[largest] = 1;
 }

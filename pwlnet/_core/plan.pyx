@@ -12,9 +12,10 @@ from pwlnet._core.public cimport (
     pwlnet_extension, pwlnet_network, pwlnet_options, pwlnet_result,
 )
 from pwlnet._core.stages cimport (
-    pwlnet_accept_exact, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run, pwlnet_cost_of,
+    pwlnet_accept_exact, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run,
+    pwlnet_chains, pwlnet_chains_fold, pwlnet_chains_unfold, pwlnet_cost_of,
     pwlnet_ground, pwlnet_grounding, pwlnet_guess_potentials, pwlnet_nearer_optimum, pwlnet_needs_ground,
-    pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_race,
+    pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_presolve_with_gains, pwlnet_race,
     pwlnet_race_enter, pwlnet_race_lead, pwlnet_screen_cycles, pwlnet_screen_supplies, pwlnet_screen_total,
     pwlnet_series_parallel, pwlnet_series_parallel_find, pwlnet_series_parallel_fold, pwlnet_series_parallel_unfold,
     pwlnet_settle_doubt, pwlnet_sifting_init, pwlnet_sifting_start, pwlnet_soften_penalties, pwlnet_suits_working_set,
@@ -22,7 +23,7 @@ from pwlnet._core.stages cimport (
 )
 from pwlnet._core.state cimport Plan
 from pwlnet._core.structures cimport (
-    pwlnet_arena, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_model, pwlnet_monitor,
+    pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_model, pwlnet_monitor,
     pwlnet_monitor_threads,
 )
 from pwlnet._ipm.handover cimport crossover_budget
@@ -144,7 +145,10 @@ cdef bint try_sifting(Plan* self) noexcept nogil:
 
 cdef bint try_presolve(Plan* self) noexcept nogil:
     cdef bint merges_parallel_arcs = self.options.method != PWLNET_PAPER
-    pwlnet_presolve_run(&self.presolve, self.network, self.gain, merges_parallel_arcs, self.monitor, self.arena)
+    if self.gain:
+        pwlnet_presolve_with_gains(&self.presolve, self.network, self.gain, self.monitor, self.arena)
+    else:
+        pwlnet_presolve_run(&self.presolve, self.network, merges_parallel_arcs, self.monitor, self.arena)
     self.presolve.model.constant += self.constant
     return pwlnet_verdict_has_halted(&self.verdict) if self.gain else pwlnet_screen_cycles(&self.verdict)
 
@@ -186,13 +190,18 @@ cdef bint try_cold_turn(Plan* self, double work_limit) noexcept nogil:
 
 
 cdef bint try_folded(Plan* self, double most_left) noexcept nogil:
-    if self.gain or most_left <= self.folding_tried or not (allows_simplex(self) and may_change_problem(self)):
+    if most_left <= self.folding_tried or not (allows_simplex(self) and may_change_problem(self)):
         return False
     cdef pwlnet_arena scratch = pwlnet_arena_like(self.arena)
     cdef pwlnet_series_parallel folded
+    cdef pwlnet_chains chains
+    cdef const pwlnet_model* model = &self.presolve.model
     cdef bint has_ended = False
     self.folding_tried = most_left
-    if pwlnet_series_parallel_find(&folded, &self.presolve.model, most_left, self.monitor, &scratch):
+    if self.gain and pwlnet_chains_fold(&chains, model, self.network, most_left, self.monitor, &scratch):
+        self.folding_tried = INFINITY
+        has_ended = not take_iterate(self) or try_core_with_gains(self, &chains, &scratch)
+    elif not self.gain and pwlnet_series_parallel_find(&folded, model, most_left, self.monitor, &scratch):
         self.folding_tried = INFINITY
         has_ended = not take_iterate(self) or try_core(self, &folded, &scratch)  # the history must outlive scratch
     pwlnet_arena_release(self.arena, &scratch)
@@ -221,10 +230,36 @@ cdef bint try_core(Plan* self, pwlnet_series_parallel* folded, pwlnet_arena* scr
         return pwlnet_settle_doubt(&self.verdict, self.flow)
     if not pwlnet_series_parallel_unfold(folded, found.flow, found.potential, self.flow, self.potential):
         return False
-    return (
-        pwlnet_accept_exact(&self.verdict, self.flow, self.potential)
-        or try_crossover(self, crossover_budget(&self.presolve.model))
-    )
+    return pwlnet_accept_exact(&self.verdict, self.flow, self.potential) or try_to_finish(self)
+
+
+cdef bint try_core_with_gains(Plan* self, const pwlnet_chains* chains, pwlnet_arena* scratch) noexcept nogil:
+    """A core may lack the penalty arcs that it needs, so only its optimum is of use."""
+    cdef pwlnet_result found
+    cdef Plan core
+    if scratch.failed or pwlnet_verdict_has_halted(&self.verdict):
+        return True
+    memset(&found, 0, sizeof(pwlnet_result))
+    init_plan(&core, &chains.core, self.monitor, scratch, &found)
+    core.gain = chains.gain
+    core.constant = chains.constant
+    core.folding_tried = INFINITY
+    follow(&core)
+    if scratch.failed or pwlnet_verdict_has_halted(&self.verdict):
+        return True
+    if found.status != PWLNET_OPTIMAL:
+        return False
+    self.result.method = found.method
+    self.result.recovered = found.recovered
+    pwlnet_chains_unfold(chains, found.flow, found.potential, self.flow, self.potential)
+    pwlnet_arena_free(scratch)
+    return try_to_finish(self)
+
+
+cdef bint try_to_finish(Plan* self) noexcept nogil:
+    """From an unfolded answer. If the simplex stalls on it, the plan goes on without folding."""
+    cdef double budget = INFINITY if self.gain else crossover_budget(&self.presolve.model)
+    return try_crossover(self, budget) and (self.result.status != PWLNET_STALLED or self.arena.failed)
 
 
 cdef bint try_cold(Plan* self) noexcept nogil:

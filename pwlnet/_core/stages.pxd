@@ -28,8 +28,12 @@ cdef extern from "presolve/presolve.h" nogil:
         pwlnet_model model
 
     void pwlnet_presolve_run(
-        pwlnet_presolve* presolve, const pwlnet_network* network, const double* gain, bint merge,
-        pwlnet_monitor* monitor, pwlnet_arena* arena,
+        pwlnet_presolve* presolve, const pwlnet_network* network, bint merge, pwlnet_monitor* monitor,
+        pwlnet_arena* arena,
+    )
+    void pwlnet_presolve_with_gains(
+        pwlnet_presolve* presolve, const pwlnet_network* network, const double* gain, pwlnet_monitor* monitor,
+        pwlnet_arena* arena,
     )
 
 cdef extern from "presolve/postsolve.h" nogil:
@@ -54,6 +58,21 @@ cdef extern from "presolve/series_parallel.h" nogil:
     )
     bint pwlnet_series_parallel_unfold(
         const pwlnet_series_parallel* folded, const double* core_flow, const double* core_potential, double* flow,
+        double* potential,
+    )
+
+cdef extern from "presolve/chains.h" nogil:
+    ctypedef struct pwlnet_chains:
+        pwlnet_network core
+        const double* gain
+        double constant
+
+    bint pwlnet_chains_fold(
+        pwlnet_chains* chains, const pwlnet_model* model, const pwlnet_network* network, double most_left,
+        pwlnet_monitor* monitor, pwlnet_arena* arena,
+    )
+    void pwlnet_chains_unfold(
+        const pwlnet_chains* chains, const double* core_flow, const double* core_potential, double* flow,
         double* potential,
     )
 

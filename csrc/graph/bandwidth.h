@@ -1,0 +1,12 @@
+/* An order of the nodes in which those that an arc joins lie close, if the graph is long and thin. */
+#ifndef PWLNET_BANDWIDTH_H
+#define PWLNET_BANDWIDTH_H
+
+#include "graph/adjacency.h"
+
+/* Breadth first from an end of each component (Cuthill and McKee 1969), which the arcs of node `apart` do not join.
+ * That one comes first. Fills `order` [nodes] and its inverse, `place`. */
+void pwlnet_order_by_breadth(const pwlnet_adjacency *adjacency, int32_t nodes, int32_t apart, int32_t *order,
+                             int32_t *place);
+
+#endif
