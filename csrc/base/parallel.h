@@ -11,8 +11,7 @@ typedef void (*pwlnet_job)(void *context, int part);
 void pwlnet_parallel_run(int threads, int parts, pwlnet_job job, void *context);
 
 /* Calls job(context, 0) on this thread and job(context, 1) on another. If there is no other, it returns 0 and
- * calls neither. Threads that are idle meanwhile
- * help with the runs that either starts. */
+ * calls neither. Threads that are idle meanwhile help with the runs that either starts. */
 int pwlnet_parallel_pair(int threads, pwlnet_job job, void *context);
 /* For a loop that waits for the other of a pair. */
 void pwlnet_parallel_yield(void);

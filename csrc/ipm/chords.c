@@ -28,9 +28,8 @@ static double load_of(const pwlnet_chords *chords)
     for (int32_t v = 0; v < model->nodes; v++)
         supplied += fabs(chords->units.supply[v]);
     for (int32_t arc = 0; arc < model->arcs && supplied < model->nodes; arc++) {
-        double low, high;
-        pwlnet_curve_flows_at(&model->curve[arc], 0, &low, &high);
-        double drawn = fabs(pwlnet_clip(0, low, high)) / (chords->units.flow * pwlnet_arc_scale(&chords->units, arc));
+        double cheapest = pwlnet_cheapest_flow(&model->curve[arc]);
+        double drawn = fabs(cheapest) / (chords->units.flow * pwlnet_arc_scale(&chords->units, arc));
         supplied += drawn > chords->units.reach ? drawn : 0;
         least = drawn > 0 ? LEAST_EARNING_LOAD : least;
     }

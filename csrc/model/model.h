@@ -9,6 +9,8 @@
 /* A bound this many times the largest flow stands in for infinity: no flow is moved there for
  * nothing, since sums that include it would lose their digits. */
 #define PWLNET_FAR 1e4
+/* A flow of this size does so in any network. */
+#define PWLNET_HUGE_FLOW 1e15
 
 /* One arc's cost. Slopes and ends rise strictly, so every interval has a positive width.
  * The arrays point into the caller's own wherever presolve had nothing to change. */
@@ -74,12 +76,17 @@ static inline double pwlnet_clip(double value, double low, double high)
     return value < high ? value : high;
 }
 
-/* Of the flows that cost least, the one nearest 0. It may be infinite. */
-static inline double pwlnet_cheapest_flow(const pwlnet_curve *curve)
+/* Of the flows that are optimal at this tension, the one nearest 0. It may be infinite. */
+static inline double pwlnet_cheapest_flow_at(const pwlnet_curve *curve, double tension)
 {
     double low, high;
-    pwlnet_curve_flows_at(curve, 0, &low, &high);
+    pwlnet_curve_flows_at(curve, tension, &low, &high);
     return pwlnet_clip(0, low, high);
+}
+
+static inline double pwlnet_cheapest_flow(const pwlnet_curve *curve)
+{
+    return pwlnet_cheapest_flow_at(curve, 0);
 }
 
 static inline double pwlnet_curve_nearest(const pwlnet_curve *curve, double flow)

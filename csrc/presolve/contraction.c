@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "graph/connectivity.h"
+
 /* Arcs looked at in search of a parallel one. Between two hubs one may be missed, which costs only its fold. */
 enum { MOST_LOOKS = 32 };
 
@@ -94,10 +96,7 @@ static void fold_node(folding *job, int32_t v)
 static void find_low_degrees(folding *job, const pwlnet_model *model)
 {
     int32_t *degree = job->result->degree;
-    for (int32_t arc = 0; arc < model->arcs; arc++) {
-        degree[model->tail[arc]]++;
-        degree[model->head[arc]]++;
-    }
+    pwlnet_count_degrees(model->nodes, model->arcs, model->tail, model->head, degree);
     for (int32_t v = model->nodes - 1; v >= 0; v--)
         if (degree[v] == 1 || degree[v] == 2)
             job->stack[job->stacked++] = v;
@@ -121,7 +120,7 @@ void pwlnet_contract(pwlnet_contraction *contraction, const pwlnet_model *model,
     *contraction = (pwlnet_contraction){.fold = PWLNET_TAKE(arena, pwlnet_fold, model->arcs)};
     contraction->node_at = PWLNET_TAKE(arena, int32_t, 2 * (size_t)model->arcs);
     contraction->size = PWLNET_TAKE(arena, int64_t, model->arcs);
-    contraction->degree = PWLNET_ZEROS(arena, int32_t, model->nodes);
+    contraction->degree = PWLNET_TAKE(arena, int32_t, model->nodes);
     job.first = PWLNET_TAKE(&scratch, int32_t, model->nodes);
     job.next = PWLNET_TAKE(&scratch, int32_t, 2 * (size_t)model->arcs);
     job.stack = PWLNET_TAKE(&scratch, int32_t, model->nodes);

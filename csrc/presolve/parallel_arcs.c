@@ -90,10 +90,8 @@ static pwlnet_interval *sort_intervals(pwlnet_interval *intervals, int64_t count
     return intervals;
 }
 
-/* Bounds beyond this are summed apart: they come and go again, and would take the digits of the others with them. */
-static const double HUGE_FLOW = 1e15;
-
-/* The sum of the members' flows, with infinite ones counted apart. */
+/* The sum of the members' flows, with infinite ones counted apart. Huge bounds are summed apart too: they come and go
+ * again, and would take the digits of the others with them. */
 typedef struct {
     pwlnet_compensated ordinary, huge;
     int64_t below, above;
@@ -101,7 +99,7 @@ typedef struct {
 
 static void count_in(total *sum, double flow, int times)
 {
-    if (fabs(flow) < HUGE_FLOW)
+    if (fabs(flow) < PWLNET_HUGE_FLOW)
         pwlnet_compensated_add(&sum->ordinary, times * flow);
     else if (!isinf(flow))
         pwlnet_compensated_add(&sum->huge, times * flow);

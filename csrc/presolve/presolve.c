@@ -16,17 +16,11 @@ static int is_tidy(const pwlnet_curve *curve)
     return tidy;
 }
 
-/* Drops empty intervals, and joins each interval to the one before unless its slope rises. */
 static pwlnet_curve tidied(const pwlnet_curve *given, pwlnet_pool *pool)
 {
     pwlnet_curve curve = {pool->slopes, pool->ends, given->lower, 0};
-    for (int32_t k = 0; k < given->count; k++) {
-        if (!(given->ends[k] > pwlnet_curve_start(&curve, curve.count)))
-            continue;
-        if (!curve.count || given->slopes[k] > curve.slopes[curve.count - 1])
-            pool->slopes[curve.count++] = given->slopes[k];
-        pool->ends[curve.count - 1] = given->ends[k];
-    }
+    for (int32_t k = 0; k < given->count; k++)
+        pwlnet_curve_extend(&curve, *pool, given->slopes[k], given->ends[k]);
     pool->slopes += curve.count;
     pool->ends += curve.count;
     return curve;

@@ -10,6 +10,17 @@ typedef struct {
     double *slopes, *ends;
 } pwlnet_pool;
 
+/* Adds an interval to a curve that lies at the start of the pool. An empty one is dropped, and one whose slope does not
+ * rise joins the one before. */
+static inline void pwlnet_curve_extend(pwlnet_curve *curve, pwlnet_pool pool, double slope, double end)
+{
+    if (!(end > pwlnet_curve_start(curve, curve->count)))
+        return;
+    if (!curve->count || slope > pool.slopes[curve->count - 1])
+        pool.slopes[curve->count++] = slope;
+    pool.ends[curve->count - 1] = end;
+}
+
 /* One of the parallel arcs that were merged into an arc of the model. */
 typedef struct {
     pwlnet_curve curve; /* its own, tidied */

@@ -66,7 +66,7 @@ static void add_step(folding *job, const pwlnet_fold *fold, pwlnet_axis axis, do
     }
 }
 
-/* Returns the base, as do the next two. */
+/* Returns the base, as does add_in_parallel. */
 static double add_in_series(folding *job, const pwlnet_fold *fold, const pwlnet_curve *curve, double supply)
 {
     int32_t first = isinf(curve->lower) ? 1 : 0;

@@ -39,7 +39,7 @@ static void consider(const pwlnet_shortlists *lists, int part, int32_t j, double
     const pwlnet_network *network = lists->network;
     int32_t tail = network->tail[j];
     int32_t head = network->head[j];
-    if (!(lists->waiting[j / 64] >> j % 64 & 1))
+    if (!pwlnet_is_waiting(lists->waiting, j))
         return;
     if (lists->exact && !pwlnet_beats_tie(lists->exact, pwlnet_exact_saving(lists->exact, tail, head, slope), slope))
         return;

@@ -33,6 +33,11 @@ typedef struct {
     int length;
 } pwlnet_shortlists;
 
+static inline int pwlnet_is_waiting(const uint64_t *waiting, int32_t j)
+{
+    return waiting[j / 64] >> j % 64 & 1;
+}
+
 /* The caller checks arena->failed. */
 void pwlnet_shortlists_init(pwlnet_shortlists *lists, const pwlnet_network *network, const uint64_t *waiting,
                             pwlnet_arena *arena);

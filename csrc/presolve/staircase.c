@@ -59,11 +59,8 @@ int32_t pwlnet_staircase_from(pwlnet_staircases *all, const pwlnet_curve *curve)
 /* Ends the interval of this slope. Rounding may have left the points a little out of order. */
 static void extend(pwlnet_curve *curve, pwlnet_pool pool, double slope, double end)
 {
-    if (isinf(slope) || !(end > pwlnet_curve_start(curve, curve->count)))
-        return;
-    if (!curve->count || slope > pool.slopes[curve->count - 1])
-        pool.slopes[curve->count++] = slope;
-    pool.ends[curve->count - 1] = end;
+    if (!isinf(slope))
+        pwlnet_curve_extend(curve, pool, slope, end);
 }
 
 pwlnet_curve pwlnet_staircase_to_curve(pwlnet_staircases *all, int32_t root, pwlnet_pool pool)

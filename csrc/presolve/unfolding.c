@@ -3,9 +3,8 @@
 
 #include "presolve/series_parallel.h"
 
-/* A flow of this size, or of this many times all supplies, may only have followed a tie to a bound that stands in for
+/* A flow that is huge, or this many times all supplies, may only have followed a tie to a bound that stands in for
  * infinity, and has swallowed the digits of the flows beside it. */
-static const double HUGE_FLOW = 1e15;
 static const double HUGE_SHARE = 1e7;
 
 /* The part of `sum` that belongs to the arc that went, in the direction of the one that was kept. */
@@ -73,5 +72,5 @@ int pwlnet_series_parallel_unfold(const pwlnet_series_parallel *folded, const do
         sum += fabs(potential[v]);
         supplied += fabs(model->supply[v]);
     }
-    return isfinite(sum) && largest < HUGE_FLOW && (supplied == 0 || largest < HUGE_SHARE * supplied);
+    return isfinite(sum) && largest < PWLNET_HUGE_FLOW && (supplied == 0 || largest < HUGE_SHARE * supplied);
 }

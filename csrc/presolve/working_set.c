@@ -80,7 +80,7 @@ void pwlnet_working_set_init(pwlnet_working_set *set, const pwlnet_network *netw
 /* Ignores -1. */
 static void admit(pwlnet_working_set *set, int32_t j)
 {
-    if (j >= 0 && set->waiting[j / 64] >> j % 64 & 1) {
+    if (j >= 0 && pwlnet_is_waiting(set->waiting, j)) {
         set->waiting[j / 64] ^= (uint64_t)1 << j % 64;
         pwlnet_presolve_add(&set->presolve, j);
     }

@@ -35,16 +35,13 @@ static void set_cheapest_flows(pwlnet_simplex *simplex, const double *potential,
 {
     const pwlnet_model *model = simplex->model;
     double supplied = 0;
-    double low;
-    double high;
     for (int32_t v = 0; v < simplex->nodes; v++) {
         excess[v] = model->supply[v];
         supplied += fabs(excess[v]);
     }
     for (int32_t arc = 0; arc < simplex->arcs; arc++) {
         const pwlnet_curve *curve = &model->curve[arc];
-        pwlnet_curve_flows_at(curve, potential[model->head[arc]] - potential[model->tail[arc]], &low, &high);
-        double cheapest = pwlnet_clip(0, low, high);
+        double cheapest = pwlnet_cheapest_flow_at(curve, potential[model->head[arc]] - potential[model->tail[arc]]);
         pwlnet_start_set_nonbasic(simplex, arc, fabs(cheapest) <= supplied ? cheapest : pwlnet_curve_nearest(curve, 0));
         excess[model->tail[arc]] -= simplex->flow[arc];
         excess[model->head[arc]] += simplex->flow[arc];

@@ -108,9 +108,7 @@ static double room_beyond(const pwlnet_simplex *simplex, int32_t v, int32_t arc,
 static double first_flow(const pwlnet_simplex *simplex, int32_t arc, int *searches)
 {
     const pwlnet_model *model = simplex->model;
-    double low, high;
-    pwlnet_curve_flows_at(&model->curve[arc], 0, &low, &high);
-    double flow = pwlnet_clip(0, low, high);
+    double flow = pwlnet_cheapest_flow(&model->curve[arc]);
     if (flow != 0 && (*searches)-- > 0) {
         int way = flow > 0 ? 1 : -1;
         double room =
