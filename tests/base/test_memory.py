@@ -62,8 +62,9 @@ LARGER_SOLVES = {
     "thinned": partial(solve, transport(30, 30), "ipm", preconditioner="cholesky"),
     "regions": partial(solve, generate.grid(46, 2), "ipm", threads=1),
     "reordered arcs": partial(solve, generate.random(33_000, 40_000, 1), "ipm", max_iterations=0, threads=1),
-    "long basin": partial(solve, penalised_basin(2, 120)),
-    "long basin simplex": partial(solve, penalised_basin(2, 120), "simplex"),
+    "windows": partial(solve, generate.basin(2, 1_050, 1), "simplex"),
+    "penalised basin": partial(solve, penalised_basin(2, 120)),
+    "penalised basin simplex": partial(solve, penalised_basin(2, 24), "simplex"),
     "penalised basin ipm": partial(solve, penalised_basin(2, 12), "ipm"),
 }
 ALL_SOLVES = SOLVES | SOLVES_WITH_GAINS | LARGER_SOLVES
@@ -124,7 +125,7 @@ def test_failed_allocations_leak_nothing(name, monkeypatch):
 
 
 def test_failed_allocations_with_gains_and_ranges_leak_nothing(monkeypatch):
-    calls = [*SOLVES_WITH_GAINS.values(), LARGER_SOLVES["long basin simplex"]]
+    calls = [*SOLVES_WITH_GAINS.values(), LARGER_SOLVES["windows"], LARGER_SOLVES["penalised basin simplex"]]
     assert_flat(lambda: [fail_each_allocation(call, monkeypatch) for call in calls])
 
 

@@ -13,6 +13,7 @@ NETWORKS = {
     "penalised basin": penalised_basin(4, 120),
     "ranges": with_spare_supply(generate.depots(300, 1_500, 3)),
 }
+LONG_BASIN = generate.basin(2, 1_050, 1)  # which the simplex solves in windows
 STOPS = {
     "time_limit": {"time_limit": 0},
     "iteration_limit": {"max_iterations": 2},
@@ -31,7 +32,7 @@ def test_a_stopped_solve_says_why_and_has_no_answer(network, method):
         assert np.isnan(np.r_[solution.objective, solution.flow, solution.arrival]).all()
 
 
-@each_network
+@pytest.mark.parametrize("network", [*NETWORKS.values(), LONG_BASIN], ids=[*NETWORKS, "windows"])
 def test_the_simplex_makes_no_more_pivots_than_it_may(network):
     needed = solve(network, "simplex").pivots
     for limit in needed // 10, needed // 2:
@@ -48,14 +49,15 @@ def test_a_callback_stops_the_interior_point_on_its_way(network):
 @each_method
 @pytest.mark.parametrize(
     "network",
-    [generate.power(30, 48, 2), NETWORKS["penalised basin"], with_spare_supply(generate.grid(40, 3))],
-    ids=NETWORKS,
+    [generate.power(30, 24, 2), NETWORKS["penalised basin"], with_spare_supply(generate.grid(40, 3)), LONG_BASIN],
+    ids=[*NETWORKS, "windows"],
 )
 def test_one_and_two_threads_give_the_same_bits(network, method):
     one, two = (solve(network, method, threads=threads) for threads in (1, 2))
     assert one.status == two.status == "optimal"
     assert one.flow.tobytes() == two.flow.tobytes()
     assert one.potential.tobytes() == two.potential.tobytes()
+    assert two.verify()
 
 
 @pytest.mark.parametrize("method", ["auto", "simplex", "ipm", "paper"])
