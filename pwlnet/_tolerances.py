@@ -65,6 +65,9 @@ def node_slack(network: Network, flow: Floats, tol: float) -> Floats:
     # Rounding from elsewhere may end up at an idle node, while it is nothing beside every number in the data.
     slack += min(epsilon * mass.sum(), max(EXACT, ROUNDINGS * epsilon) * _least_size(*data))
     slack += (ROUNDINGS * epsilon) ** 2 * min(mass.sum(), network.num_nodes * scale)  # the rounding of that rounding
+    if network.gain is not None:  # the mass has only what a self-loop loses, but its gain's rounding acts on all of it
+        looped = (network.tail == network.head) & (network.gain != 1)
+        slack += ROUNDINGS * epsilon * np.bincount(network.tail[looped], np.abs(flow[looped]), network.num_nodes)
     if tol:
         return slack + tol * np.maximum(mass, scale)
     if network.has_gains or epsilon * np.abs(np.r_[_forced_supply(network), flow]).max(initial=0) > 1:

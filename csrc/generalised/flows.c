@@ -129,7 +129,7 @@ static void cut_off(pwlnet_generalised *simplex, balance *node, int32_t v)
         drop_closing_arc(simplex, v);
     add_term(&node[v], -leaving(basic, basic->flow));
     pwlnet_generalised_set_nonbasic(simplex, pwlnet_basic_index(basic), basic->flow);
-    pwlnet_generalised_set_artificial(simplex, v, 0);
+    pwlnet_generalised_set_artificial(simplex, v, pwlnet_compensated_value(node[v].excess));
     simplex->tree.parent[v] = 0;
 }
 
@@ -159,13 +159,13 @@ int32_t pwlnet_generalised_compute_flows(pwlnet_generalised *simplex)
     pwlnet_tree_list(tree, simplex->order);
     for (int32_t k = simplex->nodes - 1; k > 0; k--) {
         int32_t v = simplex->order[k];
-        if (simplex->basic[v].arc != simplex->arcs && !pwlnet_generalised_closes_cycle(simplex, v)) {
-            if (send_up(simplex, node, v))
-                continue;
+        if (simplex->basic[v].arc == simplex->arcs || pwlnet_generalised_closes_cycle(simplex, v)) {
+            loaded += settle_top(simplex, &node[v], v);
+        } else if (!send_up(simplex, node, v)) {
             cut_off(simplex, node, v);
+            loaded++;
             has_cut = 1;
         }
-        loaded += settle_top(simplex, &node[v], v);
     }
     if (has_cut)
         pwlnet_tree_thread(tree, simplex->order);

@@ -106,8 +106,8 @@ typedef struct {
     int64_t iterations, cg_steps, pivots;
     double seconds;
     double objective; /* NaN unless optimal */
-    /* [arcs] The optimum; if infeasible, a flow within bounds that delivers as much as possible;
-     * if unbounded, a feasible flow; else NULL. */
+    /* [arcs] The optimum; if infeasible, a flow within bounds that delivers as much as possible
+     * (with gains or ranges, as much as the cut allows); if unbounded, a feasible flow; else NULL. */
     const double *flow;
     const double *potential; /* [nodes] NULL unless optimal */
     /* If infeasible: nodes, in rising order, whose net supply exceeds what can leave them

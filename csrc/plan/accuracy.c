@@ -135,7 +135,7 @@ int pwlnet_accept_interior(pwlnet_verdict *verdict, const double *flow, double *
     int is_accepted = 0;
     for (int32_t v = 0; v < network->nodes && job.typical_slope == 0; v++)
         potential[v] = 0;
-    if (verdict->has_ground)
+    if (verdict->given)
         pwlnet_level_with_ground(network, potential, NULL, &scratch);
     if (!scratch.failed) {
         pwlnet_postsolve_flow(presolve, flow);

@@ -164,7 +164,7 @@ static void report_optimum(pwlnet_attempt *attempt)
 {
     pwlnet_verdict *verdict = attempt->verdict;
     double *potential = PWLNET_TAKE(verdict->arena, double, attempt->simplex.nodes);
-    double *low = verdict->has_ground ? PWLNET_TAKE(verdict->arena, double, attempt->simplex.nodes) : NULL;
+    double *low = verdict->given ? PWLNET_TAKE(verdict->arena, double, attempt->simplex.nodes) : NULL;
     if (verdict->arena->failed)
         return;
     pwlnet_simplex_potentials(&attempt->simplex, potential, low);

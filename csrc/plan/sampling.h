@@ -6,8 +6,8 @@
 
 #include "plan/sifting.h"
 
-/* Potentials at which no arc saves, for a sifting that has not started; or NULL unless every arc waits, and runs from a
- * source to a sink. The caller checks the verdict's arena and monitor. */
+/* Potentials at which no arc saves, for a sifting that has not started; or NULL unless all arcs wait, no supply is 0,
+ * and the arcs of a sample run from sources to sinks. The caller checks the verdict's arena and monitor. */
 const double *pwlnet_guess_potentials(pwlnet_sifting *sifting);
 
 #endif

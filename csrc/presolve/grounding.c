@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/compensated.h"
+#include "model/rounding.h"
 
 static int has_range(const pwlnet_network *network, const pwlnet_extension *extension, int32_t v)
 {
@@ -13,6 +14,11 @@ static int has_range(const pwlnet_network *network, const pwlnet_extension *exte
 int pwlnet_is_free(const pwlnet_grounding *grounding, int32_t v)
 {
     return grounding->given->supply[v] == -INFINITY && grounding->extension.supply_max[v] == INFINITY;
+}
+
+static int32_t ground_of(const pwlnet_grounding *grounding)
+{
+    return grounding->network.nodes - 1;
 }
 
 static int needs_arc(const pwlnet_grounding *grounding, int32_t v)
@@ -87,6 +93,12 @@ static void copy_curves(pwlnet_grounding *grounding, pwlnet_arena *arena)
         lower[arc++] = given->supply[v];
         offsets[arc] = interval;
     }
+    if (arc < grounding->network.arcs) {
+        slopes[interval] = 0;
+        ends[interval++] = 2 * grounding->network.supply[given->nodes];
+        lower[arc++] = 0;
+        offsets[arc] = interval;
+    }
     grounding->network.offsets = offsets;
     grounding->network.slopes = slopes;
     grounding->network.ends = ends;
@@ -104,8 +116,12 @@ static void join_arcs(const pwlnet_grounding *grounding, const int32_t *place, i
     for (int32_t v = 0; v < given->nodes; v++) {
         if (!needs_arc(grounding, v))
             continue;
-        tail[arc] = given->nodes;
+        tail[arc] = ground_of(grounding);
         head[arc++] = v;
+    }
+    if (arc < grounding->network.arcs) {
+        tail[arc] = given->nodes;
+        head[arc] = ground_of(grounding);
     }
 }
 
@@ -118,7 +134,7 @@ static int set_gains(const pwlnet_grounding *grounding, int32_t *tail, double *g
         if (given->tail[j] != given->head[j] || gain[j] == 1)
             continue;
         has_mirror |= is_mirrored(grounding, j);
-        tail[j] = given->nodes;
+        tail[j] = ground_of(grounding);
         gain[j] = fabs(gain[j] - 1);
     }
     for (int32_t j = given->arcs; j < grounding->network.arcs; j++)
@@ -129,12 +145,29 @@ static int set_gains(const pwlnet_grounding *grounding, int32_t *tail, double *g
 static void set_supplies(const pwlnet_grounding *grounding, double *supply)
 {
     const pwlnet_network *given = grounding->given;
-    pwlnet_compensated total = {0, 0};
+    int is_split = ground_of(grounding) > given->nodes;
+    pwlnet_compensated totals[2] = {{0, 0}, {0, 0}};
     for (int32_t v = 0; v < given->nodes; v++) {
         supply[v] = has_range(given, &grounding->extension, v) ? 0 : given->supply[v];
-        pwlnet_compensated_add(&total, -supply[v]);
+        pwlnet_compensated_add(&totals[is_split && supply[v] > 0], -supply[v]);
     }
-    supply[given->nodes] = grounding->gain ? 0 : pwlnet_compensated_value(total);
+    for (int part = 0; part <= is_split; part++)
+        supply[given->nodes + part] = grounding->gain ? 0 : pwlnet_compensated_value(totals[part]);
+}
+
+/* Whether fixed supplies and demands meet, and some may have been rounded. */
+static int may_cancel(const pwlnet_network *given, const pwlnet_extension *extension)
+{
+    int has_supply = 0;
+    int has_demand = 0;
+    int is_inexact = 0;
+    for (int32_t v = 0; v < given->nodes; v++) {
+        double supply = has_range(given, extension, v) ? 0 : given->supply[v];
+        has_supply |= supply > 0;
+        has_demand |= supply < 0;
+        is_inexact |= !pwlnet_is_exact(supply, pwlnet_flow_epsilon(given));
+    }
+    return has_supply && has_demand && is_inexact;
 }
 
 void pwlnet_mirror_loops(const pwlnet_grounding *grounding, double *flow)
@@ -151,11 +184,12 @@ static void restate_start(pwlnet_grounding *grounding, const pwlnet_options *opt
     const pwlnet_network *given = grounding->given;
     const pwlnet_network *network = &grounding->network;
     double *flow = extended(options->warm_flow, given->arcs, network->arcs - given->arcs, sizeof(double), arena);
-    double *potential = extended(options->warm_potential, given->nodes, 1, sizeof(double), arena);
+    double *potential = extended(options->warm_potential, given->nodes, 2, sizeof(double), arena);
     double *outflow = PWLNET_ZEROS(arena, double, network->nodes);
     if (arena->failed)
         return;
     potential[given->nodes] = 0;
+    potential[ground_of(grounding)] = 0;
     pwlnet_mirror_loops(grounding, flow);
     for (int32_t j = 0; j < given->arcs; j++) {
         outflow[network->tail[j]] += flow[j];
@@ -166,6 +200,8 @@ static void restate_start(pwlnet_grounding *grounding, const pwlnet_options *opt
         double end = potential[v] > 0 ? pwlnet_upper_bound(network, j) : network->lower[j];
         flow[j] = potential[v] != 0 && isfinite(end) ? end : pwlnet_nearest_flow(network, j, outflow[v]);
     }
+    if (ground_of(grounding) > given->nodes)
+        flow[network->arcs - 1] = network->supply[given->nodes];
     grounding->warm_flow = flow;
     grounding->warm_potential = potential;
 }
@@ -175,17 +211,21 @@ void pwlnet_ground(pwlnet_grounding *grounding, const pwlnet_network *given, con
 {
     *grounding = (pwlnet_grounding){.given = given, .extension = *extension, .network = *given};
     pwlnet_network *network = &grounding->network;
+    int has_gains = pwlnet_has_gains(given, extension);
+    int is_split = !has_gains && may_cancel(given, extension);
+    network->nodes += 1 + is_split;
+    network->arcs += is_split;
     int32_t *place = PWLNET_TAKE(arena, int32_t, given->nodes);
     for (int32_t v = 0; v < given->nodes && place; v++) {
-        place[v] = pwlnet_is_free(grounding, v) ? given->nodes : v;
+        place[v] = pwlnet_is_free(grounding, v) ? ground_of(grounding) : v;
         network->arcs += needs_arc(grounding, v);
     }
     int32_t more = network->arcs - given->arcs;
     int32_t *tail = PWLNET_TAKE(arena, int32_t, network->arcs);
     int32_t *head = PWLNET_TAKE(arena, int32_t, network->arcs);
-    double *supply = PWLNET_TAKE(arena, double, ++network->nodes);
+    double *supply = PWLNET_TAKE(arena, double, network->nodes);
     double *gain = NULL;
-    if (pwlnet_has_gains(given, extension))
+    if (has_gains)
         gain = extended(extension->gain, given->arcs, more, sizeof(double), arena);
     if (arena->failed)
         return;

@@ -1,6 +1,7 @@
 /* Supply ranges and gains, restated with one more node: the ground, which comes last and whose potential is 0.
  * It stands for every free node, and has an arc to each other node with a range. With gains it need not balance;
- * without, its supply balances all the others, which leaves an ordinary network. */
+ * without, its supply balances all the others, which leaves an ordinary network. That supply comes in two parts, one of
+ * them from a node just before the ground, so that their rounding counts even where they cancel. */
 #ifndef PWLNET_GROUNDING_H
 #define PWLNET_GROUNDING_H
 

@@ -103,8 +103,7 @@ static void apply_changes(delivery *job)
     const pwlnet_network *network = job->network;
     for (int32_t j = 0; j < network->arcs; j++) {
         pwlnet_change change = job->solver.change[j];
-        if (change.amount != 0)
-            job->flow[j] = pwlnet_changed_flow(change, job->flow[j], network->lower[j], pwlnet_upper_bound(network, j));
+        job->flow[j] = pwlnet_changed_flow(change, job->flow[j], network->lower[j], pwlnet_upper_bound(network, j));
     }
     pwlnet_monitor_spend(job->solver.monitor, network->arcs);
 }

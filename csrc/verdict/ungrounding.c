@@ -21,8 +21,9 @@ void pwlnet_level_with_ground(const pwlnet_network *network, double *potential, 
 }
 
 /* A cut round the ground says the opposite of all the other nodes. */
-static void restate_cut(const pwlnet_network *network, pwlnet_result *result, pwlnet_arena *arena)
+static void restate_cut(const pwlnet_grounding *grounding, pwlnet_result *result, pwlnet_arena *arena)
 {
+    const pwlnet_network *network = &grounding->network;
     double *weight = PWLNET_TAKE(arena, double, network->nodes);
     int has_ground = result->cut[result->cut_size - 1] == network->nodes - 1;
     if (!weight)
@@ -31,7 +32,8 @@ static void restate_cut(const pwlnet_network *network, pwlnet_result *result, pw
         weight[v] = -has_ground * result->cut_side;
     for (int32_t k = 0; k < result->cut_size; k++)
         weight[result->cut[k]] += result->cut_side;
-    pwlnet_weights weights = {network, NULL, weight, NULL};
+    weight[grounding->given->nodes] = 0;
+    pwlnet_weights weights = {.network = network, .weight = weight};
     if (!pwlnet_report_weights(&weights, result, arena))
         result->status = PWLNET_STALLED;
     result->cut_weight = NULL;
@@ -52,7 +54,7 @@ static void restate_cycle(const pwlnet_network *network, pwlnet_result *result, 
 void pwlnet_unground(const pwlnet_grounding *grounding, pwlnet_result *result, pwlnet_arena *arena)
 {
     if (result->status == PWLNET_INFEASIBLE && !grounding->gain)
-        restate_cut(&grounding->network, result, arena);
+        restate_cut(grounding, result, arena);
     if (result->cycle_size)
         restate_cycle(&grounding->network, result, arena);
     if (result->flow)

@@ -22,7 +22,7 @@ int pwlnet_verdict_has_halted(const pwlnet_verdict *verdict)
 void pwlnet_report_optimum(const pwlnet_verdict *verdict, const double *flow, double *potential, const double *low)
 {
     pwlnet_postsolve_flow(verdict->presolve, flow);
-    if (verdict->has_ground && !verdict->presolve->gain)
+    if (verdict->given && !verdict->presolve->gain)
         pwlnet_level_with_ground(verdict->presolve->network, potential, low, verdict->arena);
     verdict->result->status = PWLNET_OPTIMAL;
     verdict->result->flow = verdict->presolve->flow;

@@ -41,6 +41,15 @@ static int have_one_sign(double a, double b)
     return (a > 0 && b > 0) || (a < 0 && b < 0);
 }
 
+/* The size of the number whose rounding is in an arc's gain. A self-loop's became its distance from 1. */
+static double inexact_gain(const pwlnet_weights *weights, int32_t j)
+{
+    const pwlnet_network *given = weights->given;
+    if (given && j < given->arcs && given->tail[j] == given->head[j] && weights->network->tail[j] != given->tail[j])
+        return weights->gain[j] + 1;
+    return weights->gain[j] == 1 ? 0 : weights->gain[j];
+}
+
 /* The shortfall is the sum of the parts': an arc between two of them has its ends pulling the same way. */
 static void sum_parts(const pwlnet_weights *weights, int32_t *link, part *parts)
 {
@@ -60,8 +69,8 @@ static void sum_parts(const pwlnet_weights *weights, int32_t *link, part *parts)
         double gain = weights->gain ? weights->gain[j] : 1;
         double at_tail = weight[network->tail[j]];
         double at_head = weight[network->head[j]] * gain;
-        if (gain != 1)
-            of_head->rounding += PWLNET_ROUNDINGS * epsilon * fabs(at_head * weights->flow[j]);
+        if (weights->gain)
+            of_head->rounding += PWLNET_ROUNDINGS * epsilon * inexact_gain(weights, j) * fabs(weight[network->head[j]] * weights->flow[j]);
         if (of_tail == of_head) {
             add_drop(of_tail, network, j, weight_drop(at_tail, at_head));
         } else {

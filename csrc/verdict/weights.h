@@ -11,6 +11,7 @@ typedef struct {
     const double *gain;   /* [arcs] NULL for a cut, which is known to be short by more than rounding */
     const double *weight; /* [nodes] 0 at the ground */
     const double *flow;   /* [arcs] with gains, one that delivers what it can */
+    const pwlnet_network *given; /* with gains, the network before it was grounded; or NULL */
 } pwlnet_weights;
 
 /* Reports the connected part, of one sign, that is the surest proof by itself. Returns 0 if rounding can explain them

@@ -23,7 +23,7 @@ static int report_shortfall(const pwlnet_verdict *verdict, double *potential)
     const pwlnet_presolve *presolve = verdict->presolve;
     for (int32_t v = 0; v < presolve->model.nodes; v++)
         potential[v] = -potential[v];
-    pwlnet_weights weights = {presolve->network, presolve->gain, potential, presolve->flow};
+    pwlnet_weights weights = {presolve->network, presolve->gain, potential, presolve->flow, verdict->given};
     return pwlnet_report_weights(&weights, verdict->result, verdict->arena);
 }
 

@@ -58,11 +58,11 @@ cdef void follow_grounded(Plan* self, const pwlnet_extension* extension) noexcep
     pwlnet_ground(&grounding, self.network, extension, self.options, self.arena)
     if self.arena.failed:
         return
+    self.verdict.given = self.network
     self.network = &grounding.network
     self.gain = grounding.gain
     self.warm_flow = grounding.warm_flow
     self.warm_potential = grounding.warm_potential
-    self.verdict.has_ground = True
     follow(self)
     if not self.arena.failed:
         pwlnet_unground(&grounding, self.result, self.arena)

@@ -85,7 +85,8 @@ cdef extern from "verdict/verdict.h" nogil:
         pwlnet_monitor* monitor
         pwlnet_arena* arena
         pwlnet_result* result
-        bint has_ground, may_be_unbounded
+        const pwlnet_network* given
+        bint may_be_unbounded
 
     bint pwlnet_verdict_has_halted(const pwlnet_verdict* verdict)
     bint pwlnet_screen_total(pwlnet_verdict* verdict, const pwlnet_network* network)

@@ -37,6 +37,10 @@ def check_flow(problem, flow, leeway=0):
     largest = max((mass for _, mass in nodes), default=0)
     leeway += rounding**2 * largest if has_gains else rounding * largest
     outflows = [(outflow, max(BALANCE * has_gains, rounding) * mass + leeway) for outflow, mass in nodes]
+    for arc, amount in zip(problem.arcs, flow, strict=True):
+        if arc.tail == arc.head and arc.gain != 1:  # the rounding of its gain acts on all of its flow
+            outflow, slack = outflows[arc.tail]
+            outflows[arc.tail] = outflow, slack + rounding * abs(amount)
     for node, (outflow, slack) in enumerate(outflows):
         off = max(problem.supply[node] - outflow, outflow - problem.most_supply[node])
         assert off <= slack, f"node {node} is out of balance by {off}"
