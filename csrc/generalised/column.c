@@ -20,8 +20,8 @@ static inline double sum_unless_cancelled(const pwlnet_column_path *column, doub
     return fabs(a + b) > pwlnet_gain_rounding(column->last - column->first) * fabs(a) ? a + b : 0;
 }
 
-/* Lists the nodes below the join, and returns what arrives there. */
-static inline double climb_to_join(pwlnet_generalised *simplex)
+/* Lists the nodes below the join, and returns what arrives there of the surplus at `to`. */
+static inline double climb_to_join(pwlnet_generalised *simplex, double surplus)
 {
     pwlnet_column_path *column = &simplex->column;
     const int32_t *parent = simplex->tree.parent;
@@ -33,7 +33,6 @@ static inline double climb_to_join(pwlnet_generalised *simplex)
     int32_t last = first;
     int32_t up = column->to;
     int32_t down = column->from;
-    double surplus = simplex->column.entering.ratio;
     double deficit = -1;
     while (up != down) { /* the smaller subtree cannot hold the other node */
         for (int32_t bar = size[down]; size[up] < bar; up = parent[up]) {
@@ -143,10 +142,13 @@ int32_t pwlnet_generalised_find_column(pwlnet_generalised *simplex, int32_t arc,
     const pwlnet_gain_price *price = &simplex->price[arc];
     column->from = direction > 0 ? price->tail : price->head;
     column->to = direction > 0 ? price->head : price->tail;
-    column->entering = pwlnet_generalised_as_basic(simplex, arc, direction);
+    PREFETCH(&simplex->flow[arc]); /* these are on their way from memory during the climb */
+    PREFETCH(simplex->model->curve[arc].ends);
+    PREFETCH(simplex->model->curve[arc].slopes);
     column->node[column->middle] = column->from;
     column->amount[column->middle] = 1;
-    double at_join = climb_to_join(simplex);
+    double at_join = climb_to_join(simplex, direction > 0 ? price->gain : 1 / price->gain);
+    column->entering = pwlnet_generalised_as_basic(simplex, arc, direction);
     if (column->join == 0) {
         go_round(simplex, column->first_below);
         go_round(simplex, column->last_below);

@@ -36,7 +36,8 @@ static balance *sum_nonbasic_flows(const pwlnet_generalised *simplex)
     for (int32_t v = 0; v < simplex->nodes; v++) {
         int32_t label = simplex->label[v];
         double shift = simplex->supply_shift ? simplex->supply_shift[label] : 0;
-        node[v] = (balance){{model->supply[label], shift}, fmax(fabs(model->supply[label]), model->supply_mass[label]), 0};
+        node[v] =
+            (balance){{model->supply[label], shift}, fmax(fabs(model->supply[label]), model->supply_mass[label]), 0};
     }
     for (int32_t arc = 0; arc < simplex->arcs; arc++) {
         if (simplex->flow[arc] == 0)

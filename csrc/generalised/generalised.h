@@ -16,8 +16,8 @@ typedef struct {
     double left, right; /* slopes beside the flow; infinite at a bound, and for a basic arc */
 } pwlnet_gain_price;
 
-/* Each node but the ground has a basic arc, held to one interval of its curve. It leads to the node's parent; or, at the
- * top of a tree that does not reach the ground, it closes a cycle or is artificial. */
+/* Each node but the ground has a basic arc, held to one interval of its curve. It leads to the node's parent; or, at
+ * the top of a tree that does not reach the ground, it closes a cycle or is artificial. */
 typedef struct {
     double flow, low, high; /* measured at the tail */
     double ratio, cost;     /* of a unit that the node sends over it: what arrives, and what that costs. So
@@ -43,9 +43,9 @@ typedef struct {
 } pwlnet_column_path;
 
 typedef enum {
-    PWLNET_PENALISED, /* artificial flow costs dearly */
+    PWLNET_PENALISED,  /* artificial flow costs dearly */
     PWLNET_DELIVERING, /* nothing else has a cost */
-    PWLNET_FEASIBLE   /* artificial arcs are fixed at 0 */
+    PWLNET_FEASIBLE    /* artificial arcs are fixed at 0 */
 } pwlnet_gain_phase;
 
 enum { PWLNET_GAIN_CANDIDATES = 512, PWLNET_GAIN_PIVOT_WORK = 3 * PWLNET_PIVOT_WORK };
@@ -74,20 +74,22 @@ typedef struct {
 
     pwlnet_gain_phase phase;
     pwlnet_windows *windows; /* while it pivots in those; else NULL */
-    int32_t window_width; /* in nodes, while those are numbered along the network; else 0 */
-    double penalty;
-    double slope_epsilon; /* of the type that the data came in */
-    int is_exact;                       /* potentials are kept in twice the usual precision */
-    int64_t scattered;   /* nodes visited since they were last renumbered */
+    int32_t window_width;    /* in nodes, while those are numbered along the network; else 0 */
+    double penalty;          /* at first about the dearest slope, which distorts pricing least */
+    int has_raised_penalty;
+    double slope_epsilon;      /* of the type that the data came in */
+    int is_exact;              /* potentials are kept in twice the usual precision */
+    int64_t scattered;         /* nodes visited since they were last renumbered */
     int64_t degenerate_pivots; /* in a row */
+    int has_pivoted;           /* in this round */
     int rounds;                /* of a phase and its check */
 
     int32_t candidate[PWLNET_GAIN_CANDIDATES];
     int32_t candidates;
     int32_t waiting_arcs; /* the last, which are not priced for now */
-    int32_t cursor;     /* where pricing goes on */
-    int64_t idle_arcs; /* priced since the last pivot */
-    double effort;      /* the work of a recent pivot, without its pricing */
+    int32_t cursor;       /* where pricing goes on */
+    int64_t idle_arcs;    /* priced since the last pivot */
+    double effort;        /* the work of a recent pivot, without its pricing */
 
     pwlnet_column_path column;
     int32_t *order; /* [nodes] scratch */
@@ -151,8 +153,8 @@ int32_t pwlnet_generalised_compute_flows(pwlnet_generalised *simplex);
 int32_t pwlnet_generalised_find_column(pwlnet_generalised *simplex, int32_t arc, int direction);
 int32_t pwlnet_generalised_ratio_test(const pwlnet_generalised *simplex);
 
-/* pivot.c. The first goes by the column's own cost, and passes breakpoints while that saves. The second follows a column
- * that has been found, whatever it costs, to the place that blocks first. */
+/* pivot.c. The first goes by the column's own cost, and passes breakpoints while that saves. The second follows a
+ * column that has been found, whatever it costs, to the place that blocks first. */
 pwlnet_step pwlnet_generalised_pivot(pwlnet_generalised *simplex, int32_t arc, int direction);
 pwlnet_step pwlnet_generalised_push(pwlnet_generalised *simplex, int32_t blocking);
 

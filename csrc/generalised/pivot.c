@@ -139,6 +139,7 @@ static pwlnet_step follow_column(pwlnet_generalised *simplex, int32_t blocking, 
         return record_ray(simplex);
     if (pwlnet_meter_count_pivot(&simplex->meter, simplex->monitor))
         return PWLNET_STEP_STOPPED;
+    simplex->has_pivoted = 1;
     take_step(simplex, saving > 0 ? find_leaving_arc(simplex, blocking, saving, passed) : blocking, passed);
     simplex->meter.work += PWLNET_GAIN_PIVOT_WORK;
     return PWLNET_STEP_MADE;

@@ -2,7 +2,7 @@
 #include "generalised/generalised.h"
 
 enum { MOST_SWEEPS = 100, PRICE_WORK = 4 };
-static const double TIE = 1e-13; /* of the potentials at an arc's ends */
+static const double TIE = 1e-13;            /* of the potentials at an arc's ends */
 static const double BLUR = 4 * DBL_EPSILON; /* likewise, of a saving in the usual precision */
 
 /* 1 or -1 if moving the flow that way saves; else 0. */
@@ -47,7 +47,8 @@ static pwlnet_step push_to_vertex(pwlnet_generalised *simplex, int32_t arc, doub
     double shorter = fmin(rising, falling);
     if (isinf(shorter) || (simplex->flow[arc] == 0 && shorter > *far))
         return PWLNET_STEP_NO_SAVING;
-    return pwlnet_generalised_push(simplex, rising < falling ? pwlnet_generalised_find_column(simplex, arc, 1) : blocking);
+    return pwlnet_generalised_push(simplex,
+                                   rising < falling ? pwlnet_generalised_find_column(simplex, arc, 1) : blocking);
 }
 
 static pwlnet_step sweep_arcs(pwlnet_generalised *simplex, double *far)
@@ -59,12 +60,12 @@ static pwlnet_step sweep_arcs(pwlnet_generalised *simplex, double *far)
         int is_inside = simplex->price[arc].left == simplex->price[arc].right && simplex->phase == PWLNET_FEASIBLE;
         if (!direction && !is_inside)
             continue;
-        pwlnet_step outcome = direction
-                                  ? pwlnet_generalised_push(simplex, pwlnet_generalised_find_column(simplex, arc, direction))
-                                  : push_to_vertex(simplex, arc, far);
+        pwlnet_step outcome =
+            direction ? pwlnet_generalised_push(simplex, pwlnet_generalised_find_column(simplex, arc, direction))
+                      : push_to_vertex(simplex, arc, far);
         if (outcome == PWLNET_STEP_RAY || outcome == PWLNET_STEP_STOPPED)
             return outcome;
-        if (pwlnet_meter_poll(&simplex->meter, simplex->monitor))
+        if (outcome == PWLNET_STEP_MADE && pwlnet_meter_poll(&simplex->meter, simplex->monitor))
             return PWLNET_STEP_STOPPED;
         result = outcome == PWLNET_STEP_MADE ? outcome : result;
     }

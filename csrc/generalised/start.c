@@ -1,16 +1,16 @@
-/* The first basis, from nothing. */
+/* The first basis, from nothing. Nodes are numbered along the network, so that windows are runs of them. */
 #include "generalised/generalised.h"
 #include "graph/bandwidth.h"
 #include "simplex/penalty.h"
 
 /* A window is this many times as wide as the mean distance between an arc's ends, so that it cuts few. */
 static const double WINDOW_SPANS = 16;
-static const double LEAST_WINDOW = 1000; /* nodes */
+static const double LEAST_WINDOW = 2000; /* nodes; fewer stay in the cache anyway */
 
 void pwlnet_generalised_reset(pwlnet_generalised *simplex)
 {
     const pwlnet_model *model = simplex->model;
-    simplex->penalty = 1 * pwlnet_choose_penalty(model);
+    simplex->penalty = pwlnet_choose_penalty(model) / model->nodes;
     for (int32_t v = 0; v < simplex->nodes; v++) {
         simplex->place[simplex->label[v]] = v;
         simplex->tree.parent[v] = v ? 0 : -1;
@@ -45,7 +45,7 @@ void pwlnet_generalised_start_cold(pwlnet_generalised *simplex)
         return;
     pwlnet_generalised_reset(simplex);
     simplex->window_width = choose_window_width(simplex);
-    simplex->waiting_arcs = 1 * model->penalty_arcs;
+    simplex->waiting_arcs = model->penalty_arcs;
     for (int32_t arc = 0; arc < simplex->arcs; arc++)
         pwlnet_generalised_set_nonbasic(simplex, arc, pwlnet_curve_nearest(&model->curve[arc], 0));
 }

@@ -1,6 +1,6 @@
 #include "generalised/subproblem.h"
 
-enum { ON_PATH = -1 };
+enum { ON_PATH = -1, IS_BASIC = INT32_MAX }; /* marks in `inner` and in `origin` */
 enum { NODE_WORK = 240, ARC_WORK = 80, PATH_WORK = 80 };
 
 static int32_t later_end(const pwlnet_gain_price *price)
@@ -192,8 +192,8 @@ void pwlnet_subproblem_contract(pwlnet_subproblem *sub)
     whole->meter.work += NODE_WORK * (int64_t)simplex->nodes + ARC_WORK * (int64_t)simplex->arcs;
 }
 
-/* Turns the arcs below `stop` over, so that they hang from the path's lowest node. That one's own arc is overwritten
- * later. Returns the arc that `stop` had. */
+/* Turns a path over as far as `stop`, so that it hangs from its lowest node, whose own arc is set later. Returns the
+ * arc that `stop` had. With `last`, that node is left alone and `last` gets its new arc. */
 static pwlnet_basic_arc turn_over(pwlnet_generalised *whole, int32_t low, int32_t stop, pwlnet_basic_arc *last)
 {
     pwlnet_basic_arc carried = whole->basic[low];
@@ -257,7 +257,7 @@ static void restate(pwlnet_subproblem *sub, pwlnet_basic_arc *basic)
         else
             *basic = sub->whole->basic[path->low];
     }
-    *origin = INT32_MAX;
+    *origin = IS_BASIC;
 }
 
 void pwlnet_subproblem_expand(pwlnet_subproblem *sub)
@@ -270,7 +270,7 @@ void pwlnet_subproblem_expand(pwlnet_subproblem *sub)
         int32_t origin = sub->origin[arc];
         if (origin < 0) {
             break_path(sub, &sub->path[~origin], arc);
-        } else if (origin != INT32_MAX) {
+        } else if (origin != IS_BASIC) {
             whole->flow[origin] = simplex->flow[arc];
             whole->price[origin].left = simplex->price[arc].left;
             whole->price[origin].right = simplex->price[arc].right;

@@ -1,6 +1,6 @@
 /* The simplex on some of the nodes, without the cost of the rest. Arcs that leave those nodes stay as they are, unless
- * they are basic: each path of basic arcs through the rest becomes one arc. So the subproblem's pivots are pivots of the
- * whole, on short paths and small subtrees that stay in the cache. */
+ * they are basic: each path of basic arcs through the rest becomes one arc. So the subproblem's pivots are pivots of
+ * the whole, on short paths and small subtrees that stay in the cache. */
 #ifndef PWLNET_SUBPROBLEM_H
 #define PWLNET_SUBPROBLEM_H
 
@@ -8,9 +8,9 @@
 
 /* A path of basic arcs. As an arc its flow is what its lowest node sends on top of what it did. */
 typedef struct {
-    double slope, end;  /* of its curve */
-    int32_t low, high;  /* the nodes at its ends */
-    int32_t blocks[2];  /* the nodes whose arcs block first when that flow falls, and when it rises */
+    double slope, end; /* of its curve */
+    int32_t low, high; /* the nodes at its ends */
+    int32_t blocks[2]; /* the nodes whose arcs block first when that flow falls, and when it rises */
 } pwlnet_basic_path;
 
 typedef struct {

@@ -1,5 +1,6 @@
 /* The basis near a given flow and potentials, for crossover and warm starts. Arcs that are plainly inside an interval
- * form a forest. A tree that neither reaches the ground nor closes a cycle keeps its potentials by an artificial arc. */
+ * form a forest. A tree that neither reaches the ground nor closes a cycle keeps its potentials by an artificial arc.
+ */
 #include "base/exponent.h"
 #include "generalised/generalised.h"
 #include "graph/adjacency.h"
@@ -8,7 +9,7 @@
 /* Distances count relative to the flows at an arc's ends, and slacks to its slope and potentials. */
 static const double NEAR = 1e-12;      /* a flow as near as this to a breakpoint is on it */
 static const double SNAP_LIMIT = 1e-2; /* and one further off is never moved there */
-static const double IDLE = 1e-3;       /* of the mean flow at a node, and the mean potential: what an idle one counts as */
+static const double IDLE = 1e-3; /* of the mean flow at a node, and the mean potential: what an idle one counts as */
 
 typedef struct {
     const double *flow, *potential; /* on the model */
@@ -56,8 +57,10 @@ static uint16_t classify(pwlnet_generalised *simplex, const warm_point *near, in
     return snaps ? PWLNET_OFF_FOREST : (uint16_t)(pwlnet_exponent_of(distance) | 1);
 }
 
-/* Lists the tree of `top` from place `size` on, and sets what a unit at each node comes to there. Returns the new size. */
-static int32_t grow_tree(pwlnet_generalised *simplex, const pwlnet_adjacency *adjacency, const uint16_t *rank, int32_t top, int32_t size, double *rate)
+/* Lists the tree of `top` from place `size` on, and sets what a unit at each node comes to there. Returns the new size.
+ */
+static int32_t grow_tree(pwlnet_generalised *simplex, const pwlnet_adjacency *adjacency, const uint16_t *rank,
+                         int32_t top, int32_t size, double *rate)
 {
     simplex->order[size++] = top;
     simplex->mark[top] = top + 1;
@@ -72,7 +75,8 @@ static int32_t grow_tree(pwlnet_generalised *simplex, const pwlnet_adjacency *ad
             int32_t child = simplex->place[adjacency->neighbour[at].node];
             if (simplex->mark[child])
                 continue;
-            simplex->basic[child] = pwlnet_generalised_as_basic(simplex, arc, simplex->price[arc].tail == child ? 1 : -1);
+            simplex->basic[child] =
+                pwlnet_generalised_as_basic(simplex, arc, simplex->price[arc].tail == child ? 1 : -1);
             pwlnet_generalised_set_basic(simplex, arc);
             simplex->tree.parent[child] = v;
             simplex->mark[child] = top + 1;
@@ -99,7 +103,8 @@ static void close_cycles(pwlnet_generalised *simplex, const double *rate)
     }
 }
 
-static void build_forest(pwlnet_generalised *simplex, const pwlnet_adjacency *adjacency, const uint16_t *rank, double *rate)
+static void build_forest(pwlnet_generalised *simplex, const pwlnet_adjacency *adjacency, const uint16_t *rank,
+                         double *rate)
 {
     int32_t size = 0;
     for (int32_t top = 0; top < simplex->nodes; top++)

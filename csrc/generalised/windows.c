@@ -5,11 +5,17 @@
 #include "base/scramble.h"
 #include "generalised/subproblem.h"
 
-enum { FIRST_GROUP = 3, FIRST_SWEEPS = 2, ROUNDS_PER_SWEEP = 3 };
+enum {
+    LEAST_WINDOWS = 10, /* with fewer, the whole is no dearer */
+    FIRST_GROUP = 3,
+    FIRST_SWEEPS = 2,
+    ROUNDS_PER_SWEEP = 3, /* after those, ... */
+    MOST_SWEPT_GROUP = 6  /* ... until groups are larger than this */
+};
 static const double OVERLAP = 0.25; /* of a window in a sweep, on each side */
 static const double STRIDE = 0.382; /* of a window, by which they shift each round */
 static const double DRY = 2;        /* times the work of making the subproblems: pivots that take less have dried up */
-static const double ROUNDS_LEFT = 4; /* like the last; a forecast */
+static const double ROUNDS_LEFT = 16; /* like the last; a forecast */
 
 struct pwlnet_windows {
     pwlnet_subproblem sub;
@@ -31,7 +37,9 @@ static void begin_round(pwlnet_windows *windows)
     windows->last_work = whole->meter.work - windows->first_work;
     windows->first_work = whole->meter.work;
     windows->pivot_work = 0;
-    windows->is_sweep = windows->rounds <= FIRST_SWEEPS || ((windows->rounds - FIRST_SWEEPS) % (int)ROUNDS_PER_SWEEP == 0 && windows->group <= 6);
+    windows->is_sweep =
+        windows->rounds <= FIRST_SWEEPS
+        || ((windows->rounds - FIRST_SWEEPS) % ROUNDS_PER_SWEEP == 0 && windows->group <= MOST_SWEPT_GROUP);
     windows->sweeps += windows->is_sweep;
     for (int32_t k = 0; k < windows->count; k++) {
         int32_t other = windows->is_sweep ? k : (int32_t)(pwlnet_uniform(key++) * (k + 1));
@@ -65,6 +73,7 @@ static pwlnet_step solve_next(pwlnet_windows *windows)
     simplex->meter = (pwlnet_meter){.pivot_limit = whole->meter.pivot_limit, .work_limit = INFINITY};
     pwlnet_step outcome = pwlnet_generalised_primal(simplex);
     pwlnet_subproblem_expand(&windows->sub);
+    whole->has_pivoted |= simplex->has_pivoted;
     whole->meter.work += simplex->meter.work;
     windows->pivot_work += simplex->meter.work;
     return outcome;
@@ -92,20 +101,16 @@ static pwlnet_windows *begin(pwlnet_generalised *simplex)
     return windows;
 }
 
-static int is_worth_a_group(const pwlnet_generalised *simplex, int32_t group)
-{
-    return 2 * (int64_t)group * simplex->window_width <= simplex->nodes;
-}
-
 pwlnet_step pwlnet_generalised_pivot_in_windows(pwlnet_generalised *simplex)
 {
-    if (!is_worth_a_group(simplex, FIRST_GROUP))
+    if (simplex->nodes < (int64_t)LEAST_WINDOWS * simplex->window_width)
         return PWLNET_STEP_FINISHED;
     simplex->windows = simplex->windows ? simplex->windows : begin(simplex);
     pwlnet_windows *windows = simplex->windows;
     while (!simplex->arena->failed && !pwlnet_meter_poll(&simplex->meter, simplex->monitor)
            && simplex->monitor->halt == PWLNET_RUNNING) {
-        if (!is_worth_a_group(simplex, windows->group) || solve_next(windows) != PWLNET_STEP_FINISHED) {
+        int is_outgrown = 2 * (int64_t)windows->group * simplex->window_width > simplex->nodes;
+        if (is_outgrown || solve_next(windows) != PWLNET_STEP_FINISHED) {
             pwlnet_generalised_rebuild(simplex);
             simplex->windows = NULL;
             return PWLNET_STEP_FINISHED;
@@ -119,5 +124,6 @@ pwlnet_step pwlnet_generalised_pivot_in_windows(pwlnet_generalised *simplex)
 double pwlnet_windows_work_left(const pwlnet_windows *windows)
 {
     double so_far = (double)(windows->sub.whole->meter.work - windows->first_work);
-    return ROUNDS_LEFT * (windows->rounds > 1 ? (double)windows->last_work : so_far * windows->count / (windows->next + 1));
+    return ROUNDS_LEFT
+           * (windows->rounds > 1 ? (double)windows->last_work : so_far * windows->count / (windows->next + 1));
 }

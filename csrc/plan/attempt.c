@@ -141,7 +141,8 @@ int pwlnet_attempt_is_certain(const pwlnet_attempt *attempt)
 {
     const pwlnet_simplex *simplex = &attempt->simplex;
     return attempt->outcome == PWLNET_STEP_FINISHED
-           && (attempt->generalised || attempt->verdict->is_feasible || simplex->largest_shift <= simplex->supply_rounding);
+           && (attempt->generalised || attempt->verdict->is_feasible
+               || simplex->largest_shift <= simplex->supply_rounding);
 }
 
 void pwlnet_attempt_advance(pwlnet_attempt *attempt, double work_limit, pwlnet_monitor *monitor)

@@ -216,8 +216,9 @@ static void set_core_arcs(pwlnet_chains *chains, int64_t intervals, pwlnet_arena
         offsets[arc + 1] = offsets[arc] + link->curve.count;
         arc++;
     }
-    *core = (pwlnet_network){core->nodes, core->arcs, tail,  head, core->supply, offsets, slopes,
-                             ends,        lower,      core->flow_epsilon, core->slope_epsilon};
+    *core =
+        (pwlnet_network){core->nodes,        core->arcs,         tail, head, core->supply, offsets, slopes, ends, lower,
+                         core->flow_epsilon, core->slope_epsilon};
     chains->gain = gain;
 }
 
@@ -252,7 +253,7 @@ static void fold_all(folding *job, pwlnet_monitor *monitor)
             fold_node(job, job->stack[--job->stacked]);
 }
 
-/* Nodes with few arcs besides two to the ground, which may be penalty arcs. */
+/* Nodes that may fold, with two arcs and two penalty arcs at most. It leaves their degrees 0. */
 static int32_t count_thin_nodes(const pwlnet_model *model, int32_t *degree)
 {
     int32_t ground = model->nodes - 1;
@@ -265,8 +266,8 @@ static int32_t count_thin_nodes(const pwlnet_model *model, int32_t *degree)
     return thin;
 }
 
-int pwlnet_chains_fold(pwlnet_chains *chains, const pwlnet_model *model, const pwlnet_network *network, double most_left,
-                       pwlnet_monitor *monitor, pwlnet_arena *arena)
+int pwlnet_chains_fold(pwlnet_chains *chains, const pwlnet_model *model, const pwlnet_network *network,
+                       double most_left, pwlnet_monitor *monitor, pwlnet_arena *arena)
 {
     pwlnet_arena scratch = pwlnet_arena_like(arena);
     *chains = (pwlnet_chains){.model = model, .links = model->arcs, .constant = model->constant};

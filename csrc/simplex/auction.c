@@ -131,7 +131,8 @@ static int run_round(const auction *job, double least_bid, double work_limit)
         }
         *taken = (lot){taken->potential - gap - least_bid, giver, best->arc};
         simplex->meter.work += BID_WORK * (int64_t)(job->first[giver + 1] - job->first[giver]);
-        if (simplex->meter.work >= simplex->meter.next_poll && (pwlnet_simplex_poll(simplex) || simplex->meter.work > work_limit))
+        if (simplex->meter.work >= simplex->meter.next_poll
+            && (pwlnet_simplex_poll(simplex) || simplex->meter.work > work_limit))
             return 0;
     }
     return 1;

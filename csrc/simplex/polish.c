@@ -95,7 +95,8 @@ static pwlnet_step sweep_arcs(pwlnet_simplex *simplex)
             outcome = improve(simplex, arc, -1);
         if (price->left == price->right && outcome == PWLNET_STEP_MADE)
             outcome = leave_interior(simplex, arc);
-        if (outcome == PWLNET_STEP_MADE && simplex->meter.work >= simplex->meter.next_poll && pwlnet_simplex_poll(simplex))
+        if (outcome == PWLNET_STEP_MADE && simplex->meter.work >= simplex->meter.next_poll
+            && pwlnet_simplex_poll(simplex))
             outcome = PWLNET_STEP_STOPPED;
     }
     return outcome;

@@ -1,10 +1,7 @@
 /* The primal simplex: price a block of arcs, pivot on the best, and keep the runners-up. */
 #include <math.h>
-#if defined(__SSE2__) || defined(_M_X64)
-#include <emmintrin.h>
-#define HAS_SSE2
-#endif
 
+#include "base/sse2.h"
 #include "simplex/simplex.h"
 
 enum {

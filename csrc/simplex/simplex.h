@@ -103,7 +103,7 @@ typedef struct {
     double effort;                      /* the work of a recent pivot, without its pricing */
     double most_violations;             /* at which the dual simplex gives up; 0 before it starts */
     pwlnet_meter meter;
-    int64_t scattered;                  /* nodes visited since they were last renumbered */
+    int64_t scattered; /* nodes visited since they were last renumbered */
 
     /* A node may be out of balance by `rounding` times the sizes of its flows and its supply_mass. */
     double rounding;

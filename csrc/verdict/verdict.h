@@ -13,8 +13,8 @@ typedef struct {
     pwlnet_arena *arena;
     pwlnet_result *result;
     const pwlnet_network *given; /* the caller's, if the network is that with a ground; else NULL */
-    int is_feasible;      /* a maximum flow has shown so */
-    double rounding;      /* if so, the share of a node's numbers by which that flow was out of balance */
+    int is_feasible;             /* a maximum flow has shown so */
+    double rounding;             /* if so, the share of a node's numbers by which that flow was out of balance */
     int may_be_unbounded; /* some interval without a bound has a negative cost, and no full search has looked for a
                              cycle of them */
 } pwlnet_verdict;

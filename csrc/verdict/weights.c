@@ -28,7 +28,8 @@ static void add_term(part *sum, double weight, double value, double epsilon)
         return;
     pwlnet_compensated_add(&sum->shortfall, weight * value);
     sum->mass += fabs(weight * value);
-    sum->rounding += PWLNET_ROUNDINGS * fabs(weight) * (epsilon * pwlnet_inexact_size(value, epsilon) + DBL_EPSILON * fabs(value));
+    sum->rounding +=
+        PWLNET_ROUNDINGS * fabs(weight) * (epsilon * pwlnet_inexact_size(value, epsilon) + DBL_EPSILON * fabs(value));
 }
 
 static void add_drop(part *sum, const pwlnet_network *network, int32_t j, double drop)
@@ -70,7 +71,8 @@ static void sum_parts(const pwlnet_weights *weights, int32_t *link, part *parts)
         double at_tail = weight[network->tail[j]];
         double at_head = weight[network->head[j]] * gain;
         if (weights->gain)
-            of_head->rounding += PWLNET_ROUNDINGS * epsilon * inexact_gain(weights, j) * fabs(weight[network->head[j]] * weights->flow[j]);
+            of_head->rounding += PWLNET_ROUNDINGS * epsilon * inexact_gain(weights, j)
+                                 * fabs(weight[network->head[j]] * weights->flow[j]);
         if (of_tail == of_head) {
             add_drop(of_tail, network, j, weight_drop(at_tail, at_head));
         } else {

@@ -8,9 +8,9 @@
 /* Weights of either sign, under which the supplies exceed what the arcs can carry away. */
 typedef struct {
     const pwlnet_network *network;
-    const double *gain;   /* [arcs] NULL for a cut, which is known to be short by more than rounding */
-    const double *weight; /* [nodes] 0 at the ground */
-    const double *flow;   /* [arcs] with gains, one that delivers what it can */
+    const double *gain;          /* [arcs] NULL for a cut, which is known to be short by more than rounding */
+    const double *weight;        /* [nodes] 0 at the ground */
+    const double *flow;          /* [arcs] with gains, one that delivers what it can */
     const pwlnet_network *given; /* with gains, the network before it was grounded; or NULL */
 } pwlnet_weights;
 

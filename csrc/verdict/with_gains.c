@@ -35,7 +35,8 @@ int pwlnet_judge_generalised(pwlnet_verdict *verdict, pwlnet_generalised *simple
     }
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
     double *flow = PWLNET_TAKE(&scratch, double, simplex->arcs);
-    double *potential = PWLNET_TAKE(outcome == PWLNET_STEP_FINISHED ? verdict->arena : &scratch, double, simplex->nodes);
+    double *potential =
+        PWLNET_TAKE(outcome == PWLNET_STEP_FINISHED ? verdict->arena : &scratch, double, simplex->nodes);
     int has_ended = 1;
     if (flow && potential) {
         pwlnet_generalised_export(simplex, flow, potential);

@@ -12,19 +12,18 @@ from pwlnet._core.public cimport (
     pwlnet_extension, pwlnet_network, pwlnet_options, pwlnet_result,
 )
 from pwlnet._core.stages cimport (
-    pwlnet_accept_exact, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run,
-    pwlnet_chains, pwlnet_chains_fold, pwlnet_chains_unfold, pwlnet_cost_of,
-    pwlnet_ground, pwlnet_grounding, pwlnet_guess_potentials, pwlnet_nearer_optimum, pwlnet_needs_ground,
-    pwlnet_presolve_project, pwlnet_presolve_run, pwlnet_presolve_with_gains, pwlnet_race,
-    pwlnet_race_enter, pwlnet_race_lead, pwlnet_screen_cycles, pwlnet_screen_supplies, pwlnet_screen_total,
-    pwlnet_series_parallel, pwlnet_series_parallel_find, pwlnet_series_parallel_fold, pwlnet_series_parallel_unfold,
-    pwlnet_settle_doubt, pwlnet_sifting_init, pwlnet_sifting_start, pwlnet_soften_penalties, pwlnet_suits_working_set,
-    pwlnet_unground, pwlnet_verdict_has_halted,
+    pwlnet_accept_exact, pwlnet_attempt, pwlnet_attempt_free, pwlnet_attempt_init, pwlnet_attempt_run, pwlnet_chains,
+    pwlnet_chains_fold, pwlnet_chains_unfold, pwlnet_cost_of, pwlnet_ground, pwlnet_grounding, pwlnet_guess_potentials,
+    pwlnet_nearer_optimum, pwlnet_needs_ground, pwlnet_presolve_project, pwlnet_presolve_run,
+    pwlnet_presolve_with_gains, pwlnet_race, pwlnet_race_enter, pwlnet_race_lead, pwlnet_screen_cycles,
+    pwlnet_screen_supplies, pwlnet_screen_total, pwlnet_series_parallel, pwlnet_series_parallel_find,
+    pwlnet_series_parallel_fold, pwlnet_series_parallel_unfold, pwlnet_settle_doubt, pwlnet_sifting_init,
+    pwlnet_sifting_start, pwlnet_soften_penalties, pwlnet_suits_working_set, pwlnet_unground, pwlnet_verdict_has_halted,
 )
 from pwlnet._core.state cimport Plan
 from pwlnet._core.structures cimport (
-    pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_model, pwlnet_monitor,
-    pwlnet_monitor_threads,
+    pwlnet_arena, pwlnet_arena_free, pwlnet_arena_like, pwlnet_arena_release, pwlnet_arena_take, pwlnet_model,
+    pwlnet_monitor, pwlnet_monitor_threads,
 )
 from pwlnet._ipm.handover cimport crossover_budget
 

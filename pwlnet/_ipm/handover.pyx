@@ -12,7 +12,7 @@ cdef double NARROW_ALLOWANCE = 240
 cdef double WIDE_ALLOWANCE = 115
 cdef double POWER = 0.4
 cdef double FEW_ARCS = 20  # may always be undecided
-cdef double SHARE_WITH_GAINS = 0.2  # of that allowance, since their pivots cost more
+cdef double SHARE_WITH_GAINS = 0.1  # of that allowance, since their pivots cost more
 # An iteration that leaves this share of the undecided arcs raises the allowance by a factor, unless they
 # still outnumber those on a slope this many times.
 cdef double SLOW = 0.8
@@ -25,10 +25,11 @@ cdef double DUE_ERROR_FALL = 1e-2
 cdef double TIGHTENING = 0.4  # a failed try must be followed by this share of its undecided arcs
 cdef double WORK = 400  # of the first try, for each node and arc, ...
 cdef double LEAST_WORK = 2e6  # ... and besides. Each further try gets twice as much.
+cdef double WORK_WITH_GAINS = 2  # times that, since there is no dual simplex
 
 
 cdef double crossover_budget(const pwlnet_model* model) noexcept nogil:
-    return LEAST_WORK + WORK * (<double>model.nodes + model.arcs)
+    return (LEAST_WORK + WORK * (<double>model.nodes + model.arcs)) * (WORK_WITH_GAINS if model.gain else 1)
 
 
 cdef Handover new_handover(const pwlnet_model* model) noexcept nogil:
