@@ -3,6 +3,10 @@
 #include "generalised/generalised.h"
 
 enum { ARC_WORK = 4, NODE_WORK = 60 };
+/* At first, a flow within noise of a breakpoint is put on it. But that noise may be what a far lighter node needs. */
+enum { SNAPPING_ROUNDS = 4 };
+/* A real shortfall is proved long before this round. From then on, any node may keep the rounding of the heaviest. */
+enum { LENIENT_ROUND = 50 };
 static const double BALANCED = 2 * DBL_EPSILON; /* of a node's mass */
 static const double MOST_NOISE = 1e-11;         /* likewise, of rounding from below that it takes on itself */
 
@@ -92,10 +96,10 @@ static void drop_closing_arc(pwlnet_generalised *simplex, int32_t v)
     pwlnet_generalised_set_artificial(simplex, v, 0);
 }
 
-/* How far a node may be out of balance. */
-static double noise_at(const balance *node)
+/* How far a node may be out of balance. It grows with the rounds, so that no arc on the edge comes and goes for ever. */
+static double noise_at(const pwlnet_generalised *simplex, const balance *node)
 {
-    return fmin(node->noise + 2 * BALANCED * node->mass, MOST_NOISE * node->mass);
+    return fmin((node->noise + 2 * BALANCED * node->mass) * (1 + simplex->rounds), MOST_NOISE * node->mass) + simplex->least_noise;
 }
 
 /* Returns whether the arc can carry the node's excess. */
@@ -103,10 +107,13 @@ static int send_up(pwlnet_generalised *simplex, balance *node, int32_t v)
 {
     pwlnet_basic_arc *basic = &simplex->basic[v];
     double excess = pwlnet_compensated_value(node[v].excess);
-    double noise = noise_at(&node[v]);
+    double noise = noise_at(simplex, &node[v]);
     double flow = balancing_flow(basic, &node[v]);
     int fits = 1;
-    if (fabs(excess - leaving(basic, basic->low)) <= noise) {
+    int is_inside = basic->flow >= basic->low && basic->flow <= basic->high;
+    if (simplex->rounds >= SNAPPING_ROUNDS && is_inside && fabs(excess - leaving(basic, basic->flow)) <= noise) {
+        flow = basic->flow;
+    } else if (fabs(excess - leaving(basic, basic->low)) <= noise) {
         flow = basic->low;
     } else if (fabs(excess - leaving(basic, basic->high)) <= noise) {
         flow = basic->high;
@@ -138,7 +145,7 @@ static void cut_off(pwlnet_generalised *simplex, balance *node, int32_t v)
 static int settle_top(pwlnet_generalised *simplex, const balance *node, int32_t v)
 {
     double excess = pwlnet_compensated_value(node->excess);
-    int is_left = !(fabs(excess) <= noise_at(node));
+    int is_left = !(fabs(excess) <= noise_at(simplex, node));
     if (is_left && simplex->basic[v].is_on_cycle)
         drop_closing_arc(simplex, v);
     if (simplex->basic[v].is_on_cycle)
@@ -154,6 +161,10 @@ int32_t pwlnet_generalised_compute_flows(pwlnet_generalised *simplex)
     balance *node = sum_nonbasic_flows(simplex);
     int32_t loaded = 0;
     int has_cut = 0;
+    double heaviest = 0;
+    for (int32_t v = 1; v < simplex->nodes; v++)
+        heaviest = node[v].mass > heaviest ? node[v].mass : heaviest;
+    simplex->least_noise = BALANCED * heaviest * (simplex->rounds < LENIENT_ROUND ? BALANCED : 1);
     for (int32_t top = tree->thread[0]; top != 0; top = tree->thread[tree->sentinel[top]])
         if (simplex->basic[top].is_on_cycle)
             settle_cycle(simplex, node, node + simplex->nodes, top);

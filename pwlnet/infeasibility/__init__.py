@@ -36,7 +36,7 @@ class Infeasibility:
     nodes: Indices
     side: int  # 1: the nodes supply more than can leave them; -1: they demand more than can enter
     shortfall: float
-    flow: Floats  # within all bounds, and delivering as much as possible
+    flow: Floats  # within all bounds; without gains or ranges, it delivers as much as possible
     weights: Floats | None = None  # with gains: how much each of `nodes` counts in the shortfall
 
     @property

@@ -104,7 +104,7 @@ class Case:
             return proof.shortfall <= HIGHS_TOLERANCE * len(proof.nodes)
         if answer.status != "infeasible" or answer.unmet is None:
             return False
-        slack = self.accuracy * self.has_gains * self.worth(answer.potential, answer.flow)
+        slack = (self.accuracy if self.has_gains else self.rounding) * self.worth(answer.potential, answer.flow)
         return answer.unmet <= slack + len(answer.potential) * self.leeway(solution)
 
     def is_best_for_its_balances(self, solution):
