@@ -21,7 +21,10 @@ static const double LATE_SHARE = 0.5; /* of the work done, the least that is tho
 /* Where every cut is wide, pivots come to shift about this share of the potentials. */
 static const double SHIFTED_SHARE = 0.4;
 static const double FIRST_PASSES = 0.05; /* that set up a phase, as pivots for each node */
-static const double STAGNATION = 1.5;    /* times the work so far */
+/* Gains break the ties that spare a simplex most of its pivots. It takes about this many times more where all arcs have
+ * one, and hardly more where few do. */
+static const double GAIN_PIVOTS = 15;
+static const double STAGNATION = 1.5; /* times the work so far */
 enum { SAMPLES = 256 };
 
 static double work_of_iteration(const pwlnet_forecast *forecast, int preconditioner, double cg_steps)
@@ -84,6 +87,14 @@ static int has_dear_pivots(const pwlnet_attempt *rival, const pwlnet_model *mode
     return is_dear;
 }
 
+static double share_with_gains(const pwlnet_model *model)
+{
+    double count = 0;
+    for (int32_t k = 0; k < SAMPLES && model->arcs; k++)
+        count += model->gain[pwlnet_drawn(k, model->arcs)] != 1;
+    return count / SAMPLES;
+}
+
 void pwlnet_forecast_init(pwlnet_forecast *forecast, const pwlnet_attempt *rival, const pwlnet_model *model)
 {
     const pwlnet_presolve *presolve = rival->verdict->presolve;
@@ -97,6 +108,7 @@ void pwlnet_forecast_init(pwlnet_forecast *forecast, const pwlnet_attempt *rival
     forecast->last_work = forecast->iteration_work;
     forecast->least_pivot_work = PWLNET_PIVOT_WORK * sqrt(forecast->intervals / forecast->arcs); /* for passes */
     forecast->least_pivot_work *= presolve->gain ? PWLNET_GAIN_PIVOT_WORK / PWLNET_PIVOT_WORK : 1;
+    forecast->pivot_factor = presolve->gain ? 1 + GAIN_PIVOTS * pow(share_with_gains(&presolve->model), 2) : 1;
     forecast->first_faults = 0;
     if (rival->phase != PWLNET_UNSTARTED && rival->flow)
         return; /* its own pivots tell */
@@ -200,6 +212,7 @@ pwlnet_outlook pwlnet_simplex_outlook(const pwlnet_forecast *forecast, const pwl
 {
     double faults = rival->phase == PWLNET_UNSTARTED ? forecast->first_faults : faults_of(rival);
     double pivots = 1 + faults * forecast->intervals / forecast->arcs;
+    pivots *= forecast->pivot_factor;
     double work = rival->work - rival->first_tree_work;
     double pivot_work =
         fmax(work / ((double)rival->pivots + FIRST_PASSES * forecast->nodes), forecast->least_pivot_work);

@@ -13,6 +13,7 @@ typedef struct {
     int iterations;
     /* The simplex: */
     double first_faults;     /* a guess, for before it has a tree */
+    double pivot_factor;     /* for gains */
     double least_pivot_work; /* that the shape of the network promises */
 } pwlnet_forecast;
 
