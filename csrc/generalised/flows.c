@@ -96,10 +96,12 @@ static void drop_closing_arc(pwlnet_generalised *simplex, int32_t v)
     pwlnet_generalised_set_artificial(simplex, v, 0);
 }
 
-/* How far a node may be out of balance. It grows with the rounds, so that no arc on the edge comes and goes for ever. */
+/* How far a node may be out of balance. It grows with the rounds, so that no arc on the edge comes and goes for ever.
+ */
 static double noise_at(const pwlnet_generalised *simplex, const balance *node)
 {
-    return fmin((node->noise + 2 * BALANCED * node->mass) * (1 + simplex->rounds), MOST_NOISE * node->mass) + simplex->least_noise;
+    return fmin((node->noise + 2 * BALANCED * node->mass) * (1 + simplex->rounds), MOST_NOISE * node->mass)
+           + simplex->least_noise;
 }
 
 /* Returns whether the arc can carry the node's excess. */
@@ -186,7 +188,8 @@ int32_t pwlnet_generalised_compute_flows(pwlnet_generalised *simplex)
 }
 
 /* Each node of a tree takes a share of its artificial flow, by mass, and the flows follow. The potentials, which are
- * those of delivering, say what a unit at each node comes to at the top. */
+ * those of delivering, say what a unit at each node comes to at the top. An arc that cannot carry its share
+ * leaves, so that the nodes beyond it no longer excuse the rest. */
 static void absorb_in_tree(pwlnet_generalised *simplex, balance *node, int32_t top)
 {
     const pwlnet_tree *tree = &simplex->tree;
@@ -207,17 +210,26 @@ static void absorb_in_tree(pwlnet_generalised *simplex, balance *node, int32_t t
         basic->flow += pwlnet_basic_change(basic, node[v].noise);
         if (v == top)
             break;
-        node[tree->parent[v]].noise += basic->ratio * node[v].noise;
+        double nearest = pwlnet_curve_nearest(&simplex->model->curve[pwlnet_basic_index(basic)], basic->flow);
+        if (nearest == basic->flow) {
+            node[tree->parent[v]].noise += basic->ratio * node[v].noise;
+            continue;
+        }
+        pwlnet_generalised_set_nonbasic(simplex, pwlnet_basic_index(basic), nearest);
+        pwlnet_generalised_set_artificial(simplex, v, 0);
+        tree->parent[v] = 0;
     }
 }
 
 void pwlnet_generalised_absorb_rounding(pwlnet_generalised *simplex)
 {
-    const pwlnet_tree *tree = &simplex->tree;
+    pwlnet_tree *tree = &simplex->tree;
     if (!simplex->supply_shift)
         simplex->supply_shift = PWLNET_ZEROS(simplex->arena, double, simplex->nodes);
     balance *node = sum_nonbasic_flows(simplex);
+    pwlnet_tree_list(tree, simplex->order);
     for (int32_t top = tree->thread[0]; top != 0 && simplex->supply_shift; top = tree->thread[tree->sentinel[top]])
         if (simplex->basic[top].arc == simplex->arcs && simplex->basic[top].flow != 0)
             absorb_in_tree(simplex, node, top);
+    pwlnet_tree_thread(tree, simplex->order);
 }

@@ -77,7 +77,7 @@ typedef struct {
     int32_t window_width;    /* in nodes, while those are numbered along the network; else 0 */
     double penalty;          /* at first about the dearest slope, which distorts pricing least */
     int has_raised_penalty;
-    double least_noise; /* by which even an idle node may be out of balance */
+    double least_noise;        /* by which even an idle node may be out of balance */
     double slope_epsilon;      /* of the type that the data came in */
     int is_exact;              /* potentials are kept in twice the usual precision */
     int64_t scattered;         /* nodes visited since they were last renumbered */
