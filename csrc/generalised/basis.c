@@ -151,6 +151,6 @@ void pwlnet_generalised_export(const pwlnet_generalised *simplex, double *flow, 
     for (int32_t v = 1; v < simplex->nodes; v++)
         if (simplex->basic[v].arc != simplex->arcs)
             flow[pwlnet_basic_index(&simplex->basic[v])] = simplex->basic[v].flow + 0.0;
-    for (int32_t v = 0; v < simplex->nodes && potential; v++)
+    for (int32_t v = 0; v < simplex->nodes; v++)
         potential[simplex->label[v]] = simplex->potential[v] + 0.0;
 }

@@ -111,7 +111,7 @@ void pwlnet_generalised_start_warm(pwlnet_generalised *simplex, const double *fl
 pwlnet_step pwlnet_generalised_optimise(pwlnet_generalised *simplex);
 /* If that supply is only the rounding of the data, this spreads it over the nodes, so that optimising can go on. */
 void pwlnet_generalised_absorb_rounding(pwlnet_generalised *simplex);
-/* On the model. `potential` may be NULL. */
+/* On the model. */
 void pwlnet_generalised_export(const pwlnet_generalised *simplex, double *flow, double *potential);
 
 /* start.c. Numbers the nodes as `label` says, and hangs each from the ground by an artificial arc. */

@@ -66,8 +66,10 @@ static double sum_flows(const measurement *job, const double *flow)
         pwlnet_compensated_add(&head->imbalance, arrival);
         tail->largest = fmax(tail->largest, fabs(flow[j]));
         head->largest = fmax(head->largest, fabs(arrival));
-        largest = fmax(largest, fabs(flow[j]));
-        forced = fmax(forced, fabs(pwlnet_nearest_flow(network, j, 0)));
+        /* An arc from the ground may stand for a self-loop, which counts only by what it makes or loses. */
+        double unit = job->gain && network->tail[j] == network->nodes - 1 ? fmin(job->gain[j], 1) : 1;
+        largest = fmax(largest, unit * fabs(flow[j]));
+        forced = fmax(forced, unit * fabs(pwlnet_nearest_flow(network, j, 0)));
     }
     return forced > 0 ? forced : largest;
 }
@@ -128,6 +130,8 @@ int pwlnet_accept_interior(pwlnet_verdict *verdict, const double *flow, double *
 {
     pwlnet_presolve *presolve = verdict->presolve;
     const pwlnet_network *network = presolve->network;
+    if (presolve->ray.size) /* with gains, no screen has ended the solve */
+        return 0;
     pwlnet_arena scratch = pwlnet_arena_like(verdict->arena);
     balance *node = PWLNET_TAKE(&scratch, balance, network->nodes);
     measurement job = {network, presolve->gain, potential, LEEWAY * tol, typical_slope(network), node};

@@ -6,7 +6,7 @@ from reference.gains.checker import check_proven
 from reference.gains.shapes import penalised_basin, transcribed, with_spare_supply
 from reference.highs import solve_with_highs
 
-from pwlnet import generate, solve
+from pwlnet import Network, generate, solve
 
 NETWORKS = {
     "power": generate.power(16, 24, 3),
@@ -73,3 +73,13 @@ def test_ranges_without_gains_keep_whole_flows(method, gain):
 def test_the_papers_method_refuses_gains_and_names_others(crossover):
     with pytest.raises(ValueError, match=r'"paper" has no gains.*"auto" or "ipm"'):
         solve(NETWORKS["power"], "paper", crossover=crossover)
+
+
+def test_a_self_loop_that_earns_is_unbounded_without_crossover_too():
+    network = Network.linear([0, 0], [0, 0], [0.28], [4, 0.0002], [7, 5], [0, -np.inf], gain=[0.96, 1])
+    check_proven(solve(network, "ipm", crossover=False), "unbounded")
+
+
+def test_an_interior_answer_is_judged_by_what_a_self_loop_loses():
+    network = Network([0], [0], [0.0004], slopes=[[0, 1]], ends=[[1, 2]], lower=1, gain=0.9996)
+    assert solve(network, "ipm", crossover=False).verify()
