@@ -118,7 +118,8 @@ def _magnified_rounding(network: Network, flow: Floats, potential: Floats, deare
     sizes = _potential_sizes(network, potential)
     sizes = np.where(has_gain, sizes, np.minimum(sizes, 2 * largest))
     passing, terms = _at_nearer_end(network, node_mass(network, flow)), np.abs(network.interval_costs(flow)).sum()
-    unit_cost = np.divide(terms, passing, out=np.full(network.num_arcs, np.inf), where=passing > 0)
+    with np.errstate(over="ignore"):
+        unit_cost = np.divide(terms, passing, out=np.full(network.num_arcs, np.inf), where=passing > 0)
     worth = np.maximum(unit_cost, dearest)
     last_digits = np.minimum(4 * DOUBLE_EPSILON * sizes, BLUR_WITH_GAINS * worth)
     return np.minimum(POTENTIAL_ROUNDING * sizes, BLUR * worth) + last_digits

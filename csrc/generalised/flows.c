@@ -5,7 +5,8 @@
 enum { ARC_WORK = 4, NODE_WORK = 60 };
 /* At first, a flow within noise of a breakpoint is put on it. But that noise may be what a far lighter node needs. */
 enum { SNAPPING_ROUNDS = 4 };
-/* A real shortfall is proved long before this round. From then on, any node may keep the rounding of the heaviest. */
+/* A real shortfall is proved long before this round. After it, any node may keep more and more of the
+ * rounding of the heaviest. */
 enum { LENIENT_ROUND = 50 };
 static const double BALANCED = 2 * DBL_EPSILON; /* of a node's mass */
 static const double MOST_NOISE = 1e-11;         /* likewise, of rounding from below that it takes on itself */
@@ -166,7 +167,8 @@ int32_t pwlnet_generalised_compute_flows(pwlnet_generalised *simplex)
     double heaviest = 0;
     for (int32_t v = 1; v < simplex->nodes; v++)
         heaviest = node[v].mass > heaviest ? node[v].mass : heaviest;
-    simplex->least_noise = BALANCED * heaviest * (simplex->rounds < LENIENT_ROUND ? BALANCED : 1);
+    double late = simplex->rounds - LENIENT_ROUND;
+    simplex->least_noise = BALANCED * heaviest * (late > 0 ? late * late : BALANCED);
     for (int32_t top = tree->thread[0]; top != 0; top = tree->thread[tree->sentinel[top]])
         if (simplex->basic[top].is_on_cycle)
             settle_cycle(simplex, node, node + simplex->nodes, top);
